@@ -1,0 +1,139 @@
+//! The operations that are called like procs.
+
+macro_rules! builtins {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal / $arity:literal,)*) => {
+        /// An operation that is called like a proc. `_const_N` is not one: it is a literal.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Builtin {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Builtin {
+            /// Every builtin.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The builtin called `name`, such as `_add_`.
+            pub fn from_name(name: &str) -> Option<Self> {
+                match name {
+                    $($name => Some(Self::$variant),)*
+                    _ => None,
+                }
+            }
+
+            /// Its name in the source.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+
+            /// How many operands it takes, not counting the destination.
+            pub fn arity(self) -> usize {
+                match self {
+                    $(Self::$variant => $arity,)*
+                }
+            }
+        }
+    };
+}
+
+builtins! {
+    /// The sum of two numbers; integers wrap.
+    Add = "_add_" / 2,
+    /// The difference of two numbers; integers wrap.
+    Sub = "_sub_" / 2,
+    /// The product of two numbers; integers wrap.
+    Mul = "_mul_" / 2,
+    /// The quotient. Integers truncate, wrap, and stop the program on zero.
+    Div = "_div_" / 2,
+    /// The negation of a number.
+    Neg = "_neg_" / 1,
+    /// The remainder of truncating integer division; stops the program on zero.
+    Rem = "_rem_" / 2,
+    /// Bitwise and.
+    And = "_and_" / 2,
+    /// Bitwise or.
+    Or = "_or_" / 2,
+    /// Bitwise exclusive or.
+    Xor = "_xor_" / 2,
+    /// Shifts left, by a count modulo the width.
+    Shl = "_shl_" / 2,
+    /// Shifts right, copying the sign.
+    Shr = "_shr_" / 2,
+    /// Shifts right, filling with zeros.
+    Shru = "_shru_" / 2,
+    /// Whether an integer is zero.
+    Eqz = "_eqz_" / 1,
+    /// Whether two numbers or strings are equal.
+    Eq = "_eq_" / 2,
+    /// Whether a number or string is less than another.
+    Lt = "_lt_" / 2,
+    /// Whether a number or string is at most another.
+    Le = "_le_" / 2,
+    /// The square root of an `f64`.
+    Sqrt = "_sqrt_" / 1,
+    /// The magnitude of an `f64`.
+    Abs = "_abs_" / 1,
+    /// Rounds an `f64` down.
+    Floor = "_floor_" / 1,
+    /// Rounds an `f64` up.
+    Ceil = "_ceil_" / 1,
+    /// Any number to any other. Narrowing wraps; `f64` to an integer saturates, and NaN gives 0.
+    Convert = "_convert_" / 1,
+    /// The bits of an `f64`, as an `i64`.
+    ToBits = "_to_bits_" / 1,
+    /// The `f64` with the bits of an `i64`.
+    FromBits = "_from_bits_" / 1,
+    /// A number as it prints.
+    Show = "_show_" / 1,
+    /// `x digits`: C's `%.*f`.
+    ShowFixed = "_show_fixed_" / 2,
+    /// `x digits`: C's `%.*e`.
+    ShowExponent = "_show_exponent_" / 2,
+    /// The number of bytes in a string.
+    StringLen = "_string_len_" / 1,
+    /// `s i`: one byte, from 0 to 255.
+    StringGet = "_string_get_" / 2,
+    /// One string after another.
+    StringConcat = "_string_concat_" / 2,
+    /// `s start length`: part of a string.
+    StringSlice = "_string_slice_" / 3,
+    /// The order of two strings, as -1, 0 or 1.
+    StringCompare = "_string_compare_" / 2,
+    /// The string that holds the low byte of an `int`.
+    StringOfByte = "_string_of_byte_" / 1,
+    /// The string of the low bytes of a `buffer[int]`.
+    StringOfBuffer = "_string_of_buffer_" / 1,
+    /// Writes a string to standard output.
+    Print = "_print_" / 1,
+    /// Stops the program with a message. Linear variables may be left unused.
+    Abort = "_abort_" / 1,
+    /// `length x`: an array filled with `x`.
+    ArrayNew = "_array_new_" / 2,
+    /// An array with no elements.
+    ArrayEmpty = "_array_empty_" / 0,
+    /// `a i`: one element.
+    ArrayGet = "_array_get_" / 2,
+    /// The length of an array.
+    ArrayLen = "_array_len_" / 1,
+    /// `a i x`: an array like `a`, with `x` at `i`.
+    ArraySet = "_array_set_" / 3,
+    /// `length x`: a buffer filled with `x`.
+    BufferNew = "_buffer_new_" / 2,
+    /// A buffer with no elements.
+    BufferEmpty = "_buffer_empty_" / 0,
+    /// `b i`: one element.
+    BufferGet = "_buffer_get_" / 2,
+    /// The length of a buffer.
+    BufferLen = "_buffer_len_" / 1,
+    /// `b i x`: stores `x` at `i`.
+    BufferSet = "_buffer_set_" / 3,
+    /// A cell that holds its operand.
+    CellNew = "_cell_new_" / 1,
+    /// What a cell holds.
+    CellGet = "_cell_get_" / 1,
+    /// `c x`: stores `x`.
+    CellSet = "_cell_set_" / 2,
+    /// Whether two cells, or two buffers, are one and the same.
+    Same = "_same_" / 2,
+}
