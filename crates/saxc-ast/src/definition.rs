@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{CmdId, Ident, ModeWord, Span, TypeId, TypeParam};
+use crate::{CmdId, Diagnostic, Ident, ModeWord, Span, TypeId, TypeParam};
 
 /// A top-level definition.
 #[derive(Clone, Debug)]
@@ -13,6 +13,15 @@ pub struct Def {
     pub must_fail: bool,
     /// What it defines.
     pub kind: DefKind,
+}
+
+/// A definition with a syntax error.
+#[derive(Clone, Debug)]
+pub struct Unparsed {
+    /// The name that it would define, if the parser came that far.
+    pub name: Option<Ident>,
+    /// What is wrong.
+    pub error: Diagnostic,
 }
 
 /// What a [`Def`] defines.

@@ -26,6 +26,7 @@ pub use builtin::Builtin;
 pub use command::{Branch, Cmd, CmdKind, GenericArg, Literal, Pattern, PatternKind};
 pub use definition::{
     Attribute, AttributeKind, Def, DefKind, GenericParam, LevelDef, ModeParam, Param, ProcDef, TypeDef,
+    Unparsed,
 };
 pub use diagnostic::{Annotation, Diagnostic};
 pub use names::{Ident, Names, Symbol};

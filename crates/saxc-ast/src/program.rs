@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use id_arena::{Arena, ArenaBehavior};
 
-use crate::{Cmd, Def, Names, Type};
+use crate::{Cmd, Def, Names, Type, Unparsed};
 
 /// Defines a four-byte arena id. The default one takes sixteen, to tell arenas apart.
 macro_rules! compact_id {
@@ -58,6 +58,8 @@ pub struct Program {
     pub names: Names,
     /// The definitions, in source order.
     pub defs: Vec<Def>,
+    /// The definitions that a recovering parser had to skip. The checker reports them with its own errors.
+    pub unparsed: Vec<Unparsed>,
     types: Arena<Type, TypeIds>,
     cmds: Arena<Cmd, CmdIds>,
 }
