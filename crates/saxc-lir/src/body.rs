@@ -1,0 +1,162 @@
+//! Function bodies: blocks, instructions and terminators.
+
+use std::slice;
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+use smallvec::SmallVec;
+
+use crate::{Block, Func, Local, Op, Operand, Signature, Type};
+
+/// A reducible control-flow graph. Blocks that the entry does not reach are allowed, and ignored.
+#[derive(Clone, Debug, Default)]
+pub struct Body {
+    /// The type of each local. The parameters come first.
+    pub locals: PrimaryMap<Local, Type>,
+    /// The blocks. The first is the entry, which may also be the target of a jump.
+    pub blocks: PrimaryMap<Block, BlockData>,
+}
+
+impl Body {
+    /// Where execution starts.
+    pub fn entry(&self) -> Block {
+        Block::new(0)
+    }
+
+    /// The type of a constant, or of a local of this body.
+    pub fn type_of(&self, operand: Operand) -> Type {
+        match operand {
+            Operand::Local(local) => self.locals[local],
+            Operand::I32(_) => Type::I32,
+            Operand::I64(_) => Type::I64,
+            Operand::F64(_) => Type::F64,
+            Operand::Null => Type::Ref,
+        }
+    }
+
+    /// Every instruction, in no particular order.
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.values().flat_map(|block| &block.insts)
+    }
+}
+
+/// A straight run of instructions.
+#[derive(Clone, Debug, Default)]
+pub struct BlockData {
+    /// What it does.
+    pub insts: Vec<Inst>,
+    /// Where it goes next.
+    pub terminator: Terminator,
+    /// A hint that it seldom runs, and nor does any block that is reached only through cold ones.
+    pub cold: bool,
+}
+
+/// An operation that reads all its arguments, then assigns its results, which are distinct.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Inst {
+    /// What it does.
+    pub op: Op,
+    pub(crate) args: SmallVec<[Operand; 2]>,
+    pub(crate) results: SmallVec<[Local; 2]>,
+}
+
+impl Inst {
+    /// `results = op(args)`.
+    pub fn new(op: Op, args: &[Operand], results: &[Local]) -> Self {
+        Inst { op, args: SmallVec::from_slice(args), results: SmallVec::from_slice(results) }
+    }
+
+    /// `to = from`.
+    pub fn copy(to: Local, from: impl Into<Operand>) -> Self {
+        Inst::new(Op::Copy, &[from.into()], &[to])
+    }
+
+    /// The operands, in the order that [`Op`] gives.
+    pub fn args(&self) -> &[Operand] {
+        &self.args
+    }
+
+    /// The operands, to be replaced.
+    pub fn args_mut(&mut self) -> &mut [Operand] {
+        &mut self.args
+    }
+
+    /// The locals that it assigns.
+    pub fn results(&self) -> &[Local] {
+        &self.results
+    }
+
+    /// The locals that it assigns, to be replaced.
+    pub fn results_mut(&mut self) -> &mut [Local] {
+        &mut self.results
+    }
+
+    /// The locals that it reads.
+    pub fn uses(&self) -> impl Iterator<Item = Local> {
+        self.args.iter().filter_map(|arg| arg.as_local())
+    }
+}
+
+/// How a block ends.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Terminator {
+    /// Goes to a block.
+    Jump(Block),
+    /// Goes to the first block if the `I32` is not zero, and to the second if it is.
+    Branch(Operand, [Block; 2]),
+    /// Goes to the block at the unsigned `I32` index, or to the last block if there is none.
+    Switch(Operand, Vec<Block>),
+    /// Returns these results.
+    Return(Vec<Operand>),
+    /// Returns what the function returns for these arguments, in constant stack space.
+    TailCall(Func, Vec<Operand>),
+    /// Like `TailCall`, with the function as the last operand.
+    TailCallRef(Signature, Vec<Operand>),
+    /// Traps.
+    #[default]
+    Unreachable,
+}
+
+impl Terminator {
+    /// The operands.
+    pub fn args(&self) -> &[Operand] {
+        match self {
+            Self::Jump(_) | Self::Unreachable => &[],
+            Self::Branch(arg, _) | Self::Switch(arg, _) => slice::from_ref(arg),
+            Self::Return(args) | Self::TailCall(_, args) | Self::TailCallRef(_, args) => args,
+        }
+    }
+
+    /// The operands, to be replaced.
+    pub fn args_mut(&mut self) -> &mut [Operand] {
+        match self {
+            Self::Jump(_) | Self::Unreachable => &mut [],
+            Self::Branch(arg, _) | Self::Switch(arg, _) => slice::from_mut(arg),
+            Self::Return(args) | Self::TailCall(_, args) | Self::TailCallRef(_, args) => args,
+        }
+    }
+
+    /// The locals that it reads.
+    pub fn uses(&self) -> impl Iterator<Item = Local> {
+        self.args().iter().filter_map(|arg| arg.as_local())
+    }
+
+    /// The blocks that it may go to, once for each edge.
+    pub fn successors(&self) -> &[Block] {
+        match self {
+            Self::Jump(target) => slice::from_ref(target),
+            Self::Branch(_, targets) => targets,
+            Self::Switch(_, targets) => targets,
+            Self::Return(_) | Self::TailCall(..) | Self::TailCallRef(..) | Self::Unreachable => &[],
+        }
+    }
+
+    /// The blocks that it may go to, to be replaced.
+    pub fn successors_mut(&mut self) -> &mut [Block] {
+        match self {
+            Self::Jump(target) => slice::from_mut(target),
+            Self::Branch(_, targets) => targets,
+            Self::Switch(_, targets) => targets,
+            Self::Return(_) | Self::TailCall(..) | Self::TailCallRef(..) | Self::Unreachable => &mut [],
+        }
+    }
+}
