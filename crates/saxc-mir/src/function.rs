@@ -1,0 +1,269 @@
+//! Functions and modules.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+
+use crate::{Constant, Data, Inst, Op, Rep, Site, Terminator, Values};
+
+/// Names a scalar within a function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Value(u32);
+entity_impl!(Value, "v");
+
+/// Names a block within a function.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Block(u32);
+entity_impl!(Block, "b");
+
+/// Names a [`Function`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FuncId(u32);
+entity_impl!(FuncId, "f");
+
+/// Names an [`Import`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ImportId(u32);
+entity_impl!(ImportId, "import");
+
+/// A straight run of instructions.
+#[derive(Clone, Debug)]
+pub struct BlockData {
+    /// What a jump to it defines.
+    pub params: Values,
+    /// Its instructions.
+    pub insts: Vec<Inst>,
+    /// How it ends.
+    pub end: Terminator,
+    /// Where the terminator came from.
+    pub site: Site,
+}
+
+impl Default for BlockData {
+    fn default() -> Self {
+        Self { params: Values::new(), insts: Vec::new(), end: Terminator::Unreachable, site: Site::NONE }
+    }
+}
+
+impl BlockData {
+    /// Every use of a value in the block.
+    pub fn uses(&self) -> impl Iterator<Item = Value> + '_ {
+        self.insts.iter().flat_map(|inst| inst.args.iter()).chain(self.end.args()).copied()
+    }
+
+    /// Replaces every use of a value in the block.
+    pub fn map_uses(&mut self, mut rename: impl FnMut(Value) -> Value) {
+        for value in self.insts.iter_mut().flat_map(|inst| inst.args.iter_mut()).chain(self.end.args_mut()) {
+            *value = rename(*value);
+        }
+    }
+}
+
+/// What a function is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The body of a proc.
+    Proc,
+    /// A method of a closure, which is its first parameter.
+    Method,
+    /// Calls this method of the closure that is its first parameter.
+    Dispatcher(u32),
+    /// Runs entry points and prints their results. It is not worth optimising, and what it
+    /// allocates is not the program's.
+    Printer,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct ValueData {
+    rep: Rep,
+    constant: Option<Constant>,
+}
+
+/// A control-flow graph in SSA form. Constants are values that no instruction defines.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// Its name, for people to read. It need not be unique.
+    pub name: String,
+    /// What it is for.
+    pub role: Role,
+    /// What it returns.
+    pub results: Vec<Rep>,
+    /// The bit tag of each type variable of a [`Rep::Any`]. The entry block defines them.
+    pub tags: Vec<(u32, Value)>,
+    /// Whether callers that the compiler cannot see rely on it owning all its parameters.
+    pub pinned: bool,
+    /// Whether it must stay a function of its own, so that a promise about it can be checked.
+    pub promised: bool,
+    /// Its blocks, starting with [`Function::ENTRY`]. Some may be unreachable.
+    pub blocks: PrimaryMap<Block, BlockData>,
+    values: PrimaryMap<Value, ValueData>,
+    constants: FxHashMap<(Rep, Constant), Value>,
+}
+
+impl Function {
+    /// The block whose parameters are the function's.
+    pub const ENTRY: Block = Block(0);
+
+    /// A function with an empty entry block.
+    pub fn new(name: String, role: Role, params: &[Rep], results: Vec<Rep>) -> Self {
+        let mut function = Self {
+            name,
+            role,
+            results,
+            tags: Vec::new(),
+            pinned: false,
+            promised: false,
+            blocks: PrimaryMap::new(),
+            values: PrimaryMap::new(),
+            constants: FxHashMap::default(),
+        };
+        function.new_block(params);
+        function
+    }
+
+    /// Its parameters.
+    pub fn params(&self) -> &Values {
+        &self.blocks[Self::ENTRY].params
+    }
+
+    /// How many values have been made, dead ones included.
+    pub fn value_count(&self) -> usize {
+        self.values.len()
+    }
+
+    /// What a value holds.
+    pub fn rep(&self, value: Value) -> Rep {
+        self.values[value].rep
+    }
+
+    /// What each value holds.
+    pub fn reps(&self, values: &[Value]) -> Vec<Rep> {
+        values.iter().map(|&value| self.rep(value)).collect()
+    }
+
+    /// The constant that a value is, if it is one.
+    pub fn as_constant(&self, value: Value) -> Option<Constant> {
+        self.values[value].constant
+    }
+
+    /// The bits of a value that is a constant number or immediate.
+    pub fn as_bits(&self, value: Value) -> Option<u64> {
+        match self.as_constant(value) {
+            Some(Constant::Bits(bits)) => Some(bits),
+            _ => None,
+        }
+    }
+
+    /// A value for an instruction or a block to define.
+    pub fn new_value(&mut self, rep: Rep) -> Value {
+        self.values.push(ValueData { rep, constant: None })
+    }
+
+    /// The value of a constant.
+    pub fn constant(&mut self, rep: Rep, constant: Constant) -> Value {
+        let data = ValueData { rep, constant: Some(constant) };
+        *self.constants.entry((rep, constant)).or_insert_with(|| self.values.push(data))
+    }
+
+    /// The value of a constant number or immediate, cut to the width of `rep`.
+    pub fn bits(&mut self, rep: Rep, bits: u64) -> Value {
+        let narrow = matches!(rep, Rep::I32 | Rep::Ptr(_));
+        self.constant(rep, Constant::Bits(if narrow { bits & 0xffff_ffff } else { bits }))
+    }
+
+    /// The value of a constant 32-bit integer.
+    pub fn int(&mut self, n: u32) -> Value {
+        self.bits(Rep::I32, n.into())
+    }
+
+    /// Adds an empty block with fresh parameters.
+    pub fn new_block(&mut self, params: &[Rep]) -> Block {
+        let params = params.iter().map(|&rep| self.new_value(rep)).collect();
+        self.blocks.push(BlockData { params, ..BlockData::default() })
+    }
+
+    /// Appends an instruction to a block, and returns its fresh results.
+    pub fn push(&mut self, block: Block, op: Op, args: &[Value], results: &[Rep], site: Site) -> Values {
+        let results: Values = results.iter().map(|&rep| self.new_value(rep)).collect();
+        self.blocks[block].insts.push(Inst { op, args: args.into(), results: results.clone(), site });
+        results
+    }
+
+    /// Ends a block with a choice by a condition, and returns the blocks for 0 and for 1.
+    pub fn branch(&mut self, block: Block, condition: Value) -> (Block, Block) {
+        let (no, yes) = (self.new_block(&[]), self.new_block(&[]));
+        self.blocks[block].end = Terminator::Switch(condition, vec![(0, no), (1, yes)]);
+        (no, yes)
+    }
+
+    /// Every instruction, in no useful order.
+    pub fn insts(&self) -> impl Iterator<Item = &Inst> {
+        self.blocks.values().flat_map(|block| &block.insts)
+    }
+
+    /// The callee of each call and tail call.
+    pub fn callees(&self) -> impl Iterator<Item = FuncId> + '_ {
+        let calls = self.insts().filter_map(|inst| match inst.op {
+            Op::Call(callee) => Some(callee),
+            _ => None,
+        });
+        calls.chain(self.tail_callees())
+    }
+
+    /// The callee of each tail call.
+    pub fn tail_callees(&self) -> impl Iterator<Item = FuncId> + '_ {
+        self.blocks.values().filter_map(|block| match block.end {
+            Terminator::TailCall(callee, _) => Some(callee),
+            _ => None,
+        })
+    }
+
+    /// A rough measure of its code.
+    pub fn size(&self) -> usize {
+        self.blocks.values().map(|block| block.insts.len() + 1).sum()
+    }
+}
+
+/// A function that the host provides.
+#[derive(Clone, Debug)]
+pub struct Import {
+    /// The module that it comes from.
+    pub module: String,
+    /// Its name there.
+    pub name: String,
+    /// What it takes.
+    pub params: Vec<Rep>,
+    /// What it returns.
+    pub results: Vec<Rep>,
+}
+
+/// A function that the host may call.
+#[derive(Clone, Debug)]
+pub struct Export {
+    /// The name that the host uses.
+    pub name: String,
+    /// The code.
+    pub function: FuncId,
+}
+
+/// A whole program.
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    /// Its classes, constructors and static data.
+    pub data: Data,
+    /// Its functions. Those that the roots do not reach are ignored.
+    pub functions: PrimaryMap<FuncId, Function>,
+    /// What it needs from the host.
+    pub imports: PrimaryMap<ImportId, Import>,
+    /// What it offers to the host.
+    pub exports: Vec<Export>,
+    /// What runs when it is started as a command.
+    pub start: Option<FuncId>,
+}
+
+impl Module {
+    /// The functions that are kept whether or not anything calls them.
+    pub fn roots(&self) -> impl Iterator<Item = FuncId> + '_ {
+        let promised = self.functions.iter().filter(|(_, function)| function.promised).map(|(id, _)| id);
+        self.start.into_iter().chain(self.exports.iter().map(|export| export.function)).chain(promised)
+    }
+}

@@ -1,0 +1,292 @@
+//! Instructions and terminators.
+
+use smallvec::SmallVec;
+
+use crate::{Block, ClassId, CtorId, FuncId, ImportId, Value};
+
+/// The operands or results of an instruction.
+pub type Values = SmallVec<[Value; 4]>;
+
+/// The source command that an instruction came from, as the front end numbers them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site(pub u32);
+
+impl Site {
+    /// The site of code that the compiler made up.
+    pub const NONE: Site = Site(u32::MAX);
+}
+
+/// Where a new cell goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Place {
+    /// The memory model's heap.
+    Heap,
+    /// The value stack.
+    Stack,
+}
+
+/// One field of one constructor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Field {
+    /// The constructor.
+    pub ctor: CtorId,
+    /// The position among its fields.
+    pub index: u32,
+}
+
+/// Arithmetic, at the representation of the operands. Comparisons give 0 or 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "the names are the usual ones")]
+pub enum Prim {
+    Add,
+    Sub,
+    Mul,
+    /// The divisor is not zero. The least integer over -1 wraps.
+    Div,
+    /// The divisor is not zero.
+    Rem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    ShrUnsigned,
+    /// Also compares the identity of two cells, or a cell with zero.
+    Eq,
+    Lt,
+    Le,
+    GeUnsigned,
+    Neg,
+    Sqrt,
+    Abs,
+    Floor,
+    Ceil,
+    /// The nearest number in the result's representation.
+    Convert,
+    /// The same bits in the result's representation.
+    Reinterpret,
+    /// The second operand if the first is not zero, else the third. Numbers only.
+    Select,
+}
+
+impl Prim {
+    /// Whether integer operands can be regrouped and reordered.
+    pub fn is_associative(self) -> bool {
+        matches!(self, Prim::Add | Prim::Mul | Prim::And | Prim::Or | Prim::Xor)
+    }
+
+    /// Whether the result is 0 or 1.
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Prim::Eq | Prim::Lt | Prim::Le | Prim::GeUnsigned)
+    }
+}
+
+/// Why a program stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "each is described by its message")]
+pub enum Failure {
+    DivisionByZero,
+    OutOfBounds,
+    InvalidLength,
+    ThunkCycle,
+}
+
+impl Failure {
+    /// What the user is told.
+    pub fn message(self) -> &'static str {
+        match self {
+            Failure::DivisionByZero => "division by zero",
+            Failure::OutOfBounds => "index out of bounds",
+            Failure::InvalidLength => "invalid length",
+            Failure::ThunkCycle => "a thunk forced itself",
+        }
+    }
+}
+
+/// Work that a run-time routine does. Each only reads its operands, and owns its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Routine {
+    /// `(s, t)`: the two strings joined.
+    Concat,
+    /// `(s, start, length)`: a part of a string, whose bounds have been checked.
+    Slice,
+    /// `(s, t)`: -1, 0 or 1.
+    Compare,
+    /// `(n)`: the string of one byte.
+    StringOfByte,
+    /// `(buffer)`: the low bytes of its integers.
+    StringOfBuffer,
+    /// `(number)`: its text, as it prints.
+    Show,
+    /// `(x, digits)`: as C's `%.*f`.
+    ShowFixed,
+    /// `(x, digits)`: as C's `%.*e`.
+    ShowExponent,
+    /// `(s)`: writes the bytes to standard output.
+    Print,
+    /// `(s)`: writes a string with escapes.
+    PrintEscaped,
+    /// `(number)`: writes its text.
+    PrintNumber,
+    /// `(byte)`: writes one byte.
+    PrintByte,
+    /// `()`: empties the output buffer.
+    Flush,
+    /// `(s)`: stops the program with this message.
+    Abort,
+}
+
+/// What an instruction does.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// Arithmetic.
+    Prim(Prim),
+    /// `(x)`: the same value in the result's representation. One of the two is polymorphic or weak.
+    Cast,
+    /// `(condition)`: stops the program if the condition is not zero.
+    FailIf(Failure),
+    /// `(fields...)`: a new cell.
+    Construct(CtorId, Place),
+    /// `(cell)`: all the fields of an immutable cell that is not linear.
+    Project(CtorId),
+    /// `(cell)`: all the fields of a linear cell, which is consumed.
+    Open(CtorId),
+    /// `(cell)`: a mutable field.
+    Get(Field),
+    /// `(cell, x)`: replaces a mutable field.
+    Set(Field),
+    /// `(cell)`: a weak pointer to a cell with an undefined field, and a number for that field.
+    Hole(Field),
+    /// `(weak, number, x)`: defines the field of a hole, which is one of these.
+    Fill(Box<[Field]>, Place),
+    /// `(length, element...)`: a new array, whose length has been checked.
+    ArrayNew(ClassId, Place),
+    /// `(array)`: the length of an array or string.
+    Length,
+    /// `(array, index)`: an element, or a byte. Like all indices here, it has been checked.
+    ArrayGet,
+    /// `(array, index)`: the array and then an element, which is moved out if this is the only
+    /// reference. The resulting array is good for nothing but replacing that element.
+    ArrayTake,
+    /// `(array, index, element...)`: an array with one element replaced, in place if possible.
+    ArraySet(Place),
+    /// `(buffer, index, element...)`: replaces an element.
+    BufferSet,
+    /// Calls a run-time routine.
+    Routine(Routine),
+    /// Calls a function.
+    Call(FuncId),
+    /// Calls the host.
+    Import(ImportId),
+    /// `()`: the top of the value stack.
+    Mark,
+    /// `(mark)`: pops the value stack.
+    Pop,
+}
+
+impl Op {
+    /// Whether the instruction can go if nothing uses its results.
+    pub fn is_removable(&self) -> bool {
+        matches!(
+            self,
+            Op::Prim(_)
+                | Op::Cast
+                | Op::Construct(..)
+                | Op::Project(_)
+                | Op::Get(_)
+                | Op::Hole(_)
+                | Op::Length
+                | Op::ArrayGet
+                | Op::Mark
+        )
+    }
+
+    /// Whether the instruction may push on the value stack, not counting what it calls.
+    pub fn pushes(&self) -> bool {
+        matches!(
+            self,
+            Op::Construct(_, Place::Stack)
+                | Op::ArrayNew(_, Place::Stack)
+                | Op::ArraySet(Place::Stack)
+                | Op::Fill(_, Place::Stack)
+        )
+    }
+}
+
+/// An operation with its operands and results.
+#[derive(Clone, Debug)]
+pub struct Inst {
+    /// What it does.
+    pub op: Op,
+    /// What it uses.
+    pub args: Values,
+    /// What it defines.
+    pub results: Values,
+    /// Where it came from.
+    pub site: Site,
+}
+
+/// How a block ends.
+#[derive(Clone, Debug, Default)]
+pub enum Terminator {
+    /// Goes to a block, with arguments for its parameters.
+    Jump(Block, Values),
+    /// Chooses by an integer, or by the index of a constructor. No other case can occur.
+    Switch(Value, Vec<(u32, Block)>),
+    /// Returns.
+    Return(Values),
+    /// Calls a function with the same results in place of this one.
+    TailCall(FuncId, Values),
+    /// `(closure, arguments...)`: tail-calls this method through the closure's own code reference.
+    Dispatch(u32, Values),
+    /// Is never reached.
+    #[default]
+    Unreachable,
+}
+
+impl Terminator {
+    /// The values that it uses.
+    pub fn args(&self) -> &[Value] {
+        match self {
+            Self::Jump(_, args) | Self::Return(args) | Self::TailCall(_, args) | Self::Dispatch(_, args) => {
+                args
+            }
+            Self::Switch(value, _) => std::slice::from_ref(value),
+            Self::Unreachable => &[],
+        }
+    }
+
+    /// The values that it uses, to be replaced.
+    pub fn args_mut(&mut self) -> &mut [Value] {
+        match self {
+            Self::Jump(_, args) | Self::Return(args) | Self::TailCall(_, args) | Self::Dispatch(_, args) => {
+                args
+            }
+            Self::Switch(value, _) => std::slice::from_mut(value),
+            Self::Unreachable => &mut [],
+        }
+    }
+
+    /// The `n`th block that it can go to.
+    pub fn successor(&self, n: usize) -> Option<Block> {
+        match self {
+            Self::Jump(target, _) if n == 0 => Some(*target),
+            Self::Switch(_, cases) => cases.get(n).map(|case| case.1),
+            _ => None,
+        }
+    }
+
+    /// The blocks that it can go to.
+    pub fn successors(&self) -> impl Iterator<Item = Block> + '_ {
+        (0..).map_while(|n| self.successor(n))
+    }
+
+    /// Replaces each block that it can go to.
+    pub fn map_successors(&mut self, mut rename: impl FnMut(Block) -> Block) {
+        match self {
+            Self::Jump(target, _) => *target = rename(*target),
+            Self::Switch(_, cases) => cases.iter_mut().for_each(|case| case.1 = rename(case.1)),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Removes the instructions and block parameters that nothing needs.
+//!
+//! An `Open` whose fields are all dead only frees its cell. That does not keep an allocation
+//! alive: if nothing else needs the cell, the two go together.
+
+use cranelift_entity::EntityRef;
+use saxc_mir::{Block, Cfg, Function, Inst, Op, Rep, Terminator, Value};
+
+#[derive(Clone, Copy)]
+enum Source {
+    None,
+    Inst(Block, u32),
+    Param(Block, u32),
+}
+
+pub(crate) fn remove_dead_code(function: &mut Function) {
+    let order = Cfg::order_of(function);
+    let live = find_live(function, &order);
+    for &block in &order {
+        let mut insts = std::mem::take(&mut function.blocks[block].insts);
+        insts.retain(|inst| match inst.op {
+            Op::Open(_) => live[inst.args[0].index()],
+            _ => !is_removable(function, inst) || inst.results.iter().any(|result| live[result.index()]),
+        });
+        function.blocks[block].insts = insts;
+        if let Terminator::Jump(target, args) = &function.blocks[block].end {
+            let kept =
+                args.iter().zip(&function.blocks[*target].params).filter(|(_, param)| live[param.index()]);
+            function.blocks[block].end = Terminator::Jump(*target, kept.map(|(&arg, _)| arg).collect());
+        }
+    }
+    for &block in &order[1..] {
+        function.blocks[block].params.retain(|param| live[param.index()]);
+    }
+}
+
+fn is_removable(function: &Function, inst: &Inst) -> bool {
+    // Such a cast takes over a reference, which then has to be released.
+    let adopts = inst.op == Op::Cast && matches!(function.rep(inst.args[0]), Rep::Opaque | Rep::Weak);
+    inst.op.is_removable() && !adopts
+}
+
+fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
+    let mut sources = vec![Source::None; function.value_count()];
+    let mut jumps: Vec<Vec<Block>> = vec![Vec::new(); function.blocks.len()];
+    let mut work: Vec<Value> = function.tags.iter().map(|tag| tag.1).collect();
+    for &block in order {
+        let data = &function.blocks[block];
+        for (position, param) in data.params.iter().enumerate() {
+            sources[param.index()] = Source::Param(block, position as u32);
+        }
+        for (index, inst) in data.insts.iter().enumerate() {
+            inst.results
+                .iter()
+                .for_each(|result| sources[result.index()] = Source::Inst(block, index as u32));
+            let only_frees = matches!(inst.op, Op::Open(_))
+                && matches!(sources[inst.args[0].index()], Source::Inst(home, index)
+                    if matches!(function.blocks[home].insts[index as usize].op, Op::Construct(..)));
+            if !only_frees && !is_removable(function, inst) {
+                work.extend_from_slice(&inst.args);
+            }
+        }
+        match &data.end {
+            Terminator::Jump(_, args) if args.is_empty() => {}
+            Terminator::Jump(target, _) => jumps[target.index()].push(block),
+            end => work.extend_from_slice(end.args()),
+        }
+    }
+    let mut live = vec![false; function.value_count()];
+    while let Some(value) = work.pop() {
+        if std::mem::replace(&mut live[value.index()], true) {
+            continue;
+        }
+        match sources[value.index()] {
+            Source::None => {}
+            Source::Inst(block, index) => {
+                let inst = &function.blocks[block].insts[index as usize];
+                if inst.op.is_removable() || matches!(inst.op, Op::Open(_)) {
+                    work.extend_from_slice(&inst.args);
+                }
+            }
+            Source::Param(block, position) => {
+                let passed = |&from: &Block| function.blocks[from].end.args()[position as usize];
+                work.extend(jumps[block.index()].iter().map(passed));
+            }
+        }
+    }
+    live
+}

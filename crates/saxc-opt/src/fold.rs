@@ -1,0 +1,101 @@
+//! Arithmetic on constants, and the identities that need no context.
+
+use saxc_mir::{Function, Prim, Rep, Value};
+
+/// The bits of `prim` on constant operands of representation `rep`, giving a `result`.
+pub(crate) fn evaluate(prim: Prim, rep: Rep, result: Rep, operands: &[u64]) -> Option<u64> {
+    match (prim, rep, operands) {
+        (Prim::Reinterpret, _, &[bits]) => Some(bits),
+        (_, Rep::F64, _) => float(prim, result, operands),
+        (Prim::Convert, _, &[bits]) if result == Rep::F64 => Some((signed(rep, bits) as f64).to_bits()),
+        (Prim::Convert, _, &[bits]) => Some(signed(rep, bits) as u64),
+        (Prim::Neg, _, &[bits]) => Some(bits.wrapping_neg()),
+        (_, Rep::I32 | Rep::I64, &[a, b]) => integer(prim, rep, a, b),
+        (Prim::Eq, _, &[a, b]) => Some((a == b).into()),
+        _ => None,
+    }
+}
+
+fn signed(rep: Rep, bits: u64) -> i64 {
+    if rep == Rep::I64 { bits as i64 } else { (bits as i32).into() }
+}
+
+fn integer(prim: Prim, rep: Rep, a: u64, b: u64) -> Option<u64> {
+    let (x, y) = (signed(rep, a), signed(rep, b));
+    let count = b & if rep == Rep::I64 { 63 } else { 31 };
+    Some(match prim {
+        Prim::Add => a.wrapping_add(b),
+        Prim::Sub => a.wrapping_sub(b),
+        Prim::Mul => a.wrapping_mul(b),
+        Prim::Div if y != 0 => x.wrapping_div(y) as u64,
+        Prim::Rem if y != 0 => x.wrapping_rem(y) as u64,
+        Prim::And => a & b,
+        Prim::Or => a | b,
+        Prim::Xor => a ^ b,
+        Prim::Shl => a << count,
+        Prim::Shr => (x >> count) as u64,
+        Prim::ShrUnsigned => a >> count,
+        Prim::Eq => (a == b).into(),
+        Prim::Lt => (x < y).into(),
+        Prim::Le => (x <= y).into(),
+        Prim::GeUnsigned => (a >= b).into(),
+        _ => return None,
+    })
+}
+
+fn float(prim: Prim, result: Rep, operands: &[u64]) -> Option<u64> {
+    let x = f64::from_bits(*operands.first()?);
+    let y = operands.get(1).map_or(0.0, |&bits| f64::from_bits(bits));
+    let number = match prim {
+        Prim::Add => x + y,
+        Prim::Sub => x - y,
+        Prim::Mul => x * y,
+        Prim::Div => x / y,
+        Prim::Neg => -x,
+        Prim::Sqrt => x.sqrt(),
+        Prim::Abs => x.abs(),
+        Prim::Floor => x.floor(),
+        Prim::Ceil => x.ceil(),
+        Prim::Eq => return Some((x == y).into()),
+        Prim::Lt => return Some((x < y).into()),
+        Prim::Le => return Some((x <= y).into()),
+        Prim::Convert if result == Rep::I32 => return Some(x as i32 as u64),
+        Prim::Convert if result == Rep::I64 => return Some(x as i64 as u64),
+        _ => return None,
+    };
+    // The bits of a NaN depend on the machine, and the output must not.
+    (!number.is_nan()).then(|| number.to_bits())
+}
+
+/// The value that `prim` on `args` is already known to be.
+pub(crate) fn fold(function: &mut Function, prim: Prim, args: &[Value], result: Rep) -> Option<Value> {
+    let rep = function.rep(args[0]);
+    let first = function.as_bits(args[0]);
+    let bits = match (prim, args) {
+        (Prim::Select, &[_, yes, no]) if yes == no => return Some(yes),
+        (Prim::Select, &[_, yes, no]) => return Some(if first? != 0 { yes } else { no }),
+        (Prim::Convert, &[x]) if rep == result => return Some(x),
+        (_, &[_]) => evaluate(prim, rep, result, &[first?])?,
+        (_, &[x, y]) => match (first, function.as_bits(y)) {
+            (Some(a), Some(b)) => evaluate(prim, rep, result, &[a, b])?,
+            _ if rep == Rep::F64 => return None,
+            (_, Some(b)) => match (prim, signed(rep, b)) {
+                (Prim::Add | Prim::Sub | Prim::Or | Prim::Xor, 0)
+                | (Prim::Shl | Prim::Shr | Prim::ShrUnsigned, 0)
+                | (Prim::Mul | Prim::Div, 1)
+                | (Prim::And, -1) => return Some(x),
+                (Prim::Mul | Prim::And, 0) | (Prim::Rem, 1 | -1) => 0,
+                _ => return None,
+            },
+            _ if x != y => return None,
+            _ => match prim {
+                Prim::And | Prim::Or => return Some(x),
+                Prim::Sub | Prim::Xor | Prim::Lt => 0,
+                Prim::Eq | Prim::Le | Prim::GeUnsigned => 1,
+                _ => return None,
+            },
+        },
+        _ => return None,
+    };
+    Some(function.bits(result, bits))
+}

@@ -1,0 +1,128 @@
+//! The optimiser: inlining, known constructors and closures, and recursion as loops.
+//!
+//! It assumes a module that passes [`saxc_mir::verify`], and keeps it so. It never reorders or
+//! drops an effect, and never makes a tail call on a cycle into an ordinary one. Every pass is
+//! linear in the function that it works on, and runs a bounded number of times.
+
+#![forbid(unsafe_code)]
+
+mod closures;
+mod dead_code;
+mod fold;
+mod inline;
+mod live_ctors;
+mod recursion;
+mod regions;
+mod simplify;
+mod sink;
+mod splice;
+mod take;
+mod thread;
+mod tidy;
+
+use cranelift_entity::PrimaryMap;
+use saxc_mir::{CallGraph, Data, FuncId, Function, Module, Role};
+
+use crate::inline::Inliner;
+use crate::live_ctors::LiveCtors;
+
+/// How often a function goes round a pair of passes that feed each other.
+const ROUNDS: usize = 4;
+
+/// What a pass over one function may consult.
+struct Context<'a> {
+    /// The function being worked on, of which `functions` holds only the signature.
+    id: FuncId,
+    data: &'a mut Data,
+    functions: &'a PrimaryMap<FuncId, Function>,
+    live: &'a LiveCtors,
+}
+
+/// Optimises every function that the module's roots reach.
+pub fn optimise(module: &mut Module) {
+    let mut live = LiveCtors::all();
+    // A closure's code is finished before the function that makes it, which may then inline it.
+    let graph = CallGraph::with_edges(module, |function| closures::callees_and_methods(module, function));
+    let inliner = Inliner::new(module, &graph, false);
+    for id in graph.functions() {
+        edit(module, id, &live, |function, context| {
+            clean(function, context);
+            improve(function, context, &inliner);
+        });
+    }
+
+    let has_closures = module.functions.values().any(|f| matches!(f.role, Role::Dispatcher(_)));
+    if has_closures {
+        closures::specialise(module, &graph, &live, &inliner);
+        live = LiveCtors::of(module);
+        let graph = CallGraph::new(module);
+        let inliner = Inliner::new(module, &graph, true);
+        for id in graph.functions() {
+            edit(module, id, &live, |function, context| {
+                clean(function, context);
+                improve(function, context, &inliner);
+            });
+        }
+    }
+
+    let graph = CallGraph::new(module);
+    let pushes = graph.reaches(|id| module.functions[id].insts().any(|inst| inst.op.pushes()));
+    for id in graph.functions() {
+        edit(module, id, &live, |function, context| {
+            if regions::remove_idle_pops(function, &pushes) {
+                clean(function, context);
+                close_loops(function, context);
+            }
+            if inline::unroll(function, context) {
+                clean(function, context);
+            }
+            take::move_out_elements(function);
+            sink::sink_allocations(function);
+        });
+    }
+}
+
+/// Runs `pass` on one function, with the rest of the module at hand.
+fn edit(
+    module: &mut Module,
+    id: FuncId,
+    live: &LiveCtors,
+    pass: impl FnOnce(&mut Function, &mut Context<'_>),
+) {
+    let slot = &mut module.functions[id];
+    let signature = Function::new(String::new(), slot.role, &slot.reps(slot.params()), slot.results.clone());
+    let mut function = std::mem::replace(slot, signature);
+    pass(&mut function, &mut Context { id, data: &mut module.data, functions: &module.functions, live });
+    module.functions[id] = function;
+}
+
+fn improve(function: &mut Function, context: &mut Context<'_>, inliner: &Inliner) {
+    if function.role == Role::Printer {
+        return;
+    }
+    for _ in 0..ROUNDS {
+        if !inliner.run(function, context) {
+            break;
+        }
+        clean(function, context);
+    }
+    close_loops(function, context);
+}
+
+fn close_loops(function: &mut Function, context: &mut Context<'_>) {
+    if recursion::close_loops(function, context) {
+        clean(function, context);
+    }
+}
+
+/// The local clean-up that follows every larger change. It leaves only reachable blocks.
+fn clean(function: &mut Function, context: &mut Context<'_>) {
+    for round in 1..=ROUNDS {
+        simplify::simplify(function, context);
+        dead_code::remove_dead_code(function);
+        tidy::tidy(function, context);
+        if round == ROUNDS || !thread::thread_jumps(function, context.data) {
+            break;
+        }
+    }
+}

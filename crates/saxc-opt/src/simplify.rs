@@ -1,0 +1,372 @@
+//! One walk down the dominator tree that folds what is known: constants, constructors, closures,
+//! the outcome of earlier branches, and repeated computations.
+//!
+//! It ensures that a block with one predecessor no longer uses its parameters. An `Open` of a
+//! known constructor stays, with dead results, because it still frees the cell if another path
+//! keeps the allocation alive.
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
+use saxc_mir::{
+    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Ownership, Prim, Rep, Role, Static,
+    Terminator, Value, Values,
+};
+use smallvec::smallvec;
+
+use crate::Context;
+use crate::fold::fold;
+
+/// What a block's scope takes back when the walk leaves it.
+enum Undo {
+    Alias(Value),
+    Ctor(Value),
+    Computed((Op, Values)),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Known {
+    alias: Option<Value>,
+    /// The block and index of the instruction that defines it, once that has been kept.
+    definition: Option<(Block, u32)>,
+    ctor: Option<CtorId>,
+}
+
+struct Simplifier<'a, 'b> {
+    function: &'a mut Function,
+    context: &'a mut Context<'b>,
+    known: Vec<Known>,
+    computed: FxHashMap<(Op, Values), Values>,
+    undo: Vec<Undo>,
+    /// For each block, the live forward edges into it.
+    incoming: Vec<smallvec::SmallVec<[Block; 2]>>,
+    /// For each target of a live switch, what the switch found.
+    cases: Vec<Option<(Value, u32)>>,
+}
+
+pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) {
+    let cfg = Cfg::new(function);
+    let mut simplifier = Simplifier {
+        known: vec![Known::default(); function.value_count()],
+        computed: FxHashMap::default(),
+        undo: Vec::new(),
+        incoming: vec![Default::default(); function.blocks.len()],
+        cases: vec![None; function.blocks.len()],
+        function,
+        context,
+    };
+    let mut scopes: Vec<(Block, usize)> = Vec::new();
+    for block in cfg.preorder() {
+        if block != Function::ENTRY && simplifier.incoming[block.index()].is_empty() {
+            // What a dead latch passes back must not keep a header's parameter alive.
+            simplifier.function.blocks[block].end = Terminator::Unreachable;
+            continue;
+        }
+        while let Some((_, height)) = scopes.pop_if(|&mut (above, _)| !cfg.dominates(above, block)) {
+            simplifier.leave(height);
+        }
+        scopes.push((block, simplifier.undo.len()));
+        simplifier.enter(block, &cfg);
+        simplifier.block(block);
+    }
+}
+
+impl Simplifier<'_, '_> {
+    fn known(&self, value: Value) -> Known {
+        self.known.get(value.index()).copied().unwrap_or_default()
+    }
+
+    fn learn(&mut self, value: Value) -> &mut Known {
+        if value.index() >= self.known.len() {
+            self.known.resize(value.index() + 1, Known::default());
+        }
+        &mut self.known[value.index()]
+    }
+
+    fn resolve(&self, mut value: Value) -> Value {
+        while let Some(alias) = self.known(value).alias {
+            value = alias;
+        }
+        value
+    }
+
+    fn definition(&self, value: Value) -> Option<&Inst> {
+        self.known(value).definition.map(|(block, index)| &self.function.blocks[block].insts[index as usize])
+    }
+
+    fn ctor_of(&self, value: Value) -> Option<CtorId> {
+        let rep = self.function.rep(value);
+        match self.function.as_constant(value) {
+            Some(constant) => self.context.data.ctor_of(rep, constant),
+            None => self.known(value).ctor.or_else(|| self.context.live.only(rep)),
+        }
+    }
+
+    /// Records, for the current scope, that a value has these bits.
+    fn assume(&mut self, value: Value, bits: u32) {
+        let constant = self.function.bits(self.function.rep(value), bits.into());
+        if self.function.as_constant(value).is_none() {
+            self.learn(value).alias = Some(constant);
+            self.undo.push(Undo::Alias(value));
+        }
+    }
+
+    fn leave(&mut self, height: usize) {
+        for undo in self.undo.drain(height..) {
+            match undo {
+                Undo::Alias(value) => self.known[value.index()].alias = None,
+                Undo::Ctor(value) => self.known[value.index()].ctor = None,
+                Undo::Computed(key) => drop(self.computed.remove(&key)),
+            }
+        }
+    }
+
+    /// Learns what the edges into a block imply.
+    fn enter(&mut self, block: Block, cfg: &Cfg) {
+        if let Some((value, case)) = self.cases[block.index()] {
+            match self.function.rep(value) {
+                Rep::Ptr(class) if case >= self.context.data.classes[class].immediates => {
+                    self.learn(value).ctor = Some(self.context.data.classes[class].ctors[case as usize]);
+                    self.undo.push(Undo::Ctor(value));
+                }
+                _ => self.assume(value, case),
+            }
+        }
+        for position in 0..self.function.blocks[block].params.len() {
+            let param = self.function.blocks[block].params[position];
+            let back = cfg.predecessors(block).iter().filter(|&&from| cfg.is_back_edge(from, block));
+            let mut passed = (self.incoming[block.index()].iter().chain(back))
+                .map(|&from| self.function.blocks[from].end.args()[position])
+                .filter(|&arg| arg != param);
+            if let Some(first) = passed.next()
+                && passed.all(|arg| arg == first)
+            {
+                self.learn(param).alias = Some(first);
+            }
+        }
+    }
+
+    fn block(&mut self, block: Block) {
+        let insts = std::mem::take(&mut self.function.blocks[block].insts);
+        self.function.blocks[block].insts.reserve(insts.len());
+        let mut end = std::mem::take(&mut self.function.blocks[block].end);
+        for mut inst in insts {
+            inst.args.iter_mut().for_each(|arg| *arg = self.resolve(*arg));
+            let stops = matches!(inst.op, Op::FailIf(_)) && self.function.as_bits(inst.args[0]) == Some(1);
+            self.inst(block, inst);
+            if stops {
+                end = Terminator::Unreachable;
+                break;
+            }
+        }
+        if block == Function::ENTRY {
+            for index in 0..self.function.tags.len() {
+                self.function.tags[index].1 = self.resolve(self.function.tags[index].1);
+            }
+        }
+        end.args_mut().iter_mut().for_each(|arg| *arg = self.resolve(*arg));
+        self.terminator(&mut end);
+        end.successors().for_each(|successor| self.incoming[successor.index()].push(block));
+        self.function.blocks[block].end = end;
+    }
+
+    fn terminator(&mut self, end: &mut Terminator) {
+        match end {
+            Terminator::Switch(value, cases) => {
+                let rep = self.function.rep(*value);
+                let actual = match rep {
+                    Rep::Ptr(_) => self.ctor_of(*value).map(|ctor| self.context.data.ctors[ctor].index),
+                    _ => self.function.as_bits(*value).map(|bits| bits as u32),
+                };
+                cases.retain(|&(case, target)| {
+                    let target = &self.function.blocks[target];
+                    actual.is_none_or(|actual| actual == case)
+                        && self.context.live.is_possible(self.context.data, rep, case)
+                        && !(target.insts.is_empty() && matches!(target.end, Terminator::Unreachable))
+                });
+                if actual.is_none() {
+                    cases
+                        .iter()
+                        .for_each(|&(case, target)| self.cases[target.index()] = Some((*value, case)));
+                }
+                match cases[..] {
+                    [] => *end = Terminator::Unreachable,
+                    [(_, target)] => *end = Terminator::Jump(target, Values::new()),
+                    _ => {}
+                }
+            }
+            Terminator::TailCall(callee, args) => *callee = self.direct_callee(*callee, args),
+            _ => {}
+        }
+    }
+
+    /// The method that a dispatcher would choose, where that is known.
+    fn direct_callee(&self, callee: FuncId, args: &[Value]) -> FuncId {
+        let Role::Dispatcher(method) = self.context.functions[callee].role else { return callee };
+        let ctor = self.ctor_of(args[0]);
+        ctor.and_then(|ctor| self.context.data.ctors[ctor].methods[method as usize]).unwrap_or(callee)
+    }
+
+    fn keep(&mut self, block: Block, inst: Inst) {
+        let index = self.function.blocks[block].insts.len() as u32;
+        inst.results.iter().for_each(|&result| self.learn(result).definition = Some((block, index)));
+        self.function.blocks[block].insts.push(inst);
+    }
+
+    fn inst(&mut self, block: Block, mut inst: Inst) {
+        let same = match inst.op {
+            Op::Prim(prim) => self.arithmetic(prim, &mut inst),
+            Op::Cast => self.cast(&mut inst),
+            Op::Length => self.length(&mut inst),
+            Op::Construct(ctor, _) => self.construct(ctor, &inst),
+            Op::FailIf(_) if self.function.as_bits(inst.args[0]) == Some(0) => return,
+            Op::FailIf(_) => {
+                self.assume(inst.args[0], 0);
+                None
+            }
+            Op::Project(ctor) | Op::Open(ctor) => {
+                if let Some(fields) = self.fields(inst.args[0], ctor) {
+                    return self.forward_fields(block, inst, &fields);
+                }
+                None
+            }
+            Op::Call(callee) => {
+                inst.op = Op::Call(self.direct_callee(callee, &inst.args));
+                None
+            }
+            _ => None,
+        };
+        if let Some(same) = same {
+            self.learn(inst.results[0]).alias = Some(same);
+        } else if !self.reuse_earlier(&inst) {
+            self.keep(block, inst);
+        }
+    }
+
+    /// Replaces a pure instruction by an equal one in scope, or records it as the first.
+    fn reuse_earlier(&mut self, inst: &Inst) -> bool {
+        if !matches!(inst.op, Op::Prim(_) | Op::Project(_) | Op::Length) {
+            return false;
+        }
+        let key = (inst.op.clone(), inst.args.clone());
+        let Some(earlier) = self.computed.get(&key).cloned() else {
+            self.computed.insert(key.clone(), inst.results.clone());
+            self.undo.push(Undo::Computed(key));
+            return false;
+        };
+        let pairs = || inst.results.iter().zip(&earlier);
+        let agree = pairs().all(|(&new, &old)| self.function.rep(new) == self.function.rep(old));
+        if agree {
+            pairs().for_each(|(&new, &old)| self.learn(new).alias = Some(old));
+        }
+        agree
+    }
+
+    fn arithmetic(&mut self, mut prim: Prim, inst: &mut Inst) -> Option<Value> {
+        let rep = self.function.rep(inst.args[0]);
+        if let (Rep::I32 | Rep::I64, [x, y]) = (rep, &mut inst.args[..]) {
+            if (prim.is_associative() || prim == Prim::Eq) && self.function.as_bits(*x).is_some() {
+                std::mem::swap(x, y);
+            }
+            if let (Prim::Sub, Some(bits)) = (prim, self.function.as_bits(*y)) {
+                (prim, *y) = (Prim::Add, self.function.bits(rep, bits.wrapping_neg()));
+                inst.op = Op::Prim(prim);
+            }
+            if prim.is_associative()
+                && self.function.as_bits(*y).is_some()
+                && let Some(Inst { op, args, .. }) = self.definition(*x)
+                && *op == inst.op
+                && let [inner, constant] = args[..]
+                && self.function.as_bits(constant).is_some()
+            {
+                (*x, *y) = (self.resolve(inner), fold(self.function, prim, &[constant, *y], rep)?);
+            }
+        }
+        fold(self.function, prim, &inst.args, self.function.rep(inst.results[0]))
+    }
+
+    fn cast(&mut self, inst: &mut Inst) -> Option<Value> {
+        if let Some(Inst { op: Op::Cast, args, .. }) = self.definition(inst.args[0])
+            && [args[0], inst.args[0]]
+                .iter()
+                .all(|&v| !matches!(self.function.rep(v), Rep::Opaque | Rep::Weak))
+        {
+            inst.args[0] = self.resolve(args[0]);
+        }
+        (self.function.rep(inst.args[0]) == self.function.rep(inst.results[0])).then_some(inst.args[0])
+    }
+
+    /// Looks through updates, so that asking for a length never keeps an old array alive.
+    fn length(&mut self, inst: &mut Inst) -> Option<Value> {
+        if let Some(Constant::Static(id)) = self.function.as_constant(inst.args[0])
+            && let Static::Bytes(_, bytes) = &self.context.data.statics()[id]
+        {
+            return Some(self.function.int(bytes.len() as u32));
+        }
+        let Inst { op, args, .. } = self.definition(inst.args[0])?;
+        let length = match op {
+            Op::ArrayNew(..) => args[0],
+            Op::ArraySet(_) => {
+                let array = args[0];
+                let length = match self.definition(array) {
+                    Some(Inst { op: Op::ArrayNew(..), args, .. }) => args[0],
+                    _ => self.computed.get(&(Op::Length, smallvec![array]))?[0],
+                };
+                let key = (Op::Length, inst.args.clone());
+                if self.computed.insert(key.clone(), smallvec![length]).is_none() {
+                    self.undo.push(Undo::Computed(key));
+                }
+                length
+            }
+            _ => return None,
+        };
+        Some(self.resolve(length))
+    }
+
+    /// A cell that need not be made: static data, or the very cell that its fields came from.
+    fn construct(&mut self, ctor: CtorId, inst: &Inst) -> Option<Value> {
+        let rep = self.function.rep(inst.results[0]);
+        self.learn(inst.results[0]).ctor = Some(ctor);
+        let class = self.context.data.class_of(ctor);
+        if class.ownership == Ownership::Linear || class.form == Form::Mutable {
+            return None;
+        }
+        let constant = |&arg: &Value| {
+            let constant = self.function.as_constant(arg).filter(|&c| c != Constant::Undefined)?;
+            Some((self.function.rep(arg), constant))
+        };
+        if let Some(fields) = inst.args.iter().map(constant).collect() {
+            let id = self.context.data.intern(Static::Cell(ctor, fields));
+            return Some(self.function.constant(rep, Constant::Static(id)));
+        }
+        let source = inst.args.iter().find_map(|&arg| self.definition(arg))?;
+        let unchanged = source.op == Op::Project(ctor)
+            && source.results.iter().zip(&inst.args).all(|(&field, &arg)| self.resolve(field) == arg);
+        (unchanged && !class.on_stack).then_some(source.args[0])
+    }
+
+    fn fields(&mut self, cell: Value, ctor: CtorId) -> Option<Values> {
+        if let Some(Constant::Static(id)) = self.function.as_constant(cell) {
+            let Static::Cell(actual, fields) = &self.context.data.statics()[id] else { return None };
+            let values = fields.iter().map(|&(rep, constant)| self.function.constant(rep, constant));
+            return (*actual == ctor).then(|| values.collect());
+        }
+        let Inst { op: Op::Construct(actual, _), args, .. } = self.definition(cell)? else { return None };
+        let complete = args.iter().all(|&arg| self.function.as_constant(arg) != Some(Constant::Undefined));
+        (*actual == ctor && complete).then(|| args.iter().map(|&arg| self.resolve(arg)).collect())
+    }
+
+    fn forward_fields(&mut self, block: Block, mut read: Inst, fields: &[Value]) {
+        for (result, &field) in read.results.iter_mut().zip(fields) {
+            let rep = self.function.rep(*result);
+            let cast =
+                Inst { op: Op::Cast, args: smallvec![field], results: smallvec![*result], site: read.site };
+            self.inst(block, cast);
+            if matches!(read.op, Op::Open(_)) {
+                *result = self.function.new_value(rep);
+            }
+        }
+        if matches!(read.op, Op::Open(_)) {
+            self.keep(block, read);
+        }
+    }
+}

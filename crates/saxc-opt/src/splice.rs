@@ -1,0 +1,119 @@
+//! The mechanics of inlining: copying a callee's blocks into its caller.
+
+use cranelift_entity::EntityRef;
+use rustc_hash::FxHashMap;
+use saxc_mir::{Block, Cfg, FuncId, Function, Op, Rep, Site, Terminator, Value, Values};
+
+/// A call that could be replaced by the callee's body.
+pub(crate) struct CallSite<'a> {
+    pub callee: FuncId,
+    pub args: &'a [Value],
+    pub block: Block,
+    pub is_tail: bool,
+}
+
+/// Inlines each call for which `choose` gives a body. Returns whether there was one.
+pub(crate) fn inline_calls<'b>(
+    function: &mut Function,
+    mut choose: impl FnMut(&Function, CallSite<'_>) -> Option<&'b Function>,
+) -> bool {
+    let original = function.blocks.len();
+    for block in (0..original).map(Block::new) {
+        let data = &mut function.blocks[block];
+        let (insts, end, site) = (std::mem::take(&mut data.insts), std::mem::take(&mut data.end), data.site);
+        let mut current = block;
+        for inst in insts {
+            let body = match inst.op {
+                Op::Call(callee) => {
+                    choose(function, CallSite { callee, args: &inst.args, block, is_tail: false })
+                }
+                _ => None,
+            };
+            let Some(body) = body else {
+                function.blocks[current].insts.push(inst);
+                continue;
+            };
+            let join = function.new_block(&[]);
+            function.blocks[join].params = inst.results;
+            Splice::run(function, body, &inst.args, current, Some(join));
+            current = join;
+        }
+        if let Terminator::TailCall(callee, args) = &end
+            && let Some(body) = choose(function, CallSite { callee: *callee, args, block, is_tail: true })
+        {
+            Splice::run(function, body, args, current, None);
+        } else {
+            (function.blocks[current].end, function.blocks[current].site) = (end, site);
+        }
+    }
+    function.blocks.len() > original
+}
+
+struct Splice<'a> {
+    caller: &'a mut Function,
+    callee: &'a Function,
+    values: FxHashMap<Value, Value>,
+    /// Where the callee's results go, unless they are the caller's.
+    join: Option<Block>,
+}
+
+impl Splice<'_> {
+    fn run(caller: &mut Function, callee: &Function, args: &[Value], from: Block, join: Option<Block>) {
+        let mut splice = Splice { caller, callee, values: FxHashMap::default(), join };
+        for (&param, &arg) in callee.params().iter().zip(args) {
+            let rep = callee.rep(param);
+            let value = if rep == Rep::Opaque { arg } else { splice.cast(from, arg, rep) };
+            splice.values.insert(param, value);
+        }
+        let first = splice.caller.blocks.len();
+        let moved = |block: Block| Block::new(first + block.index());
+        (0..callee.blocks.len()).for_each(|_| _ = splice.caller.new_block(&[]));
+        splice.caller.blocks[from].end = Terminator::Jump(moved(Function::ENTRY), Values::new());
+        for block in Cfg::order_of(callee) {
+            let mut data = callee.blocks[block].clone();
+            if block == Function::ENTRY {
+                data.params.clear();
+            }
+            for value in
+                data.params.iter_mut().chain(data.insts.iter_mut().flat_map(|inst| &mut inst.results))
+            {
+                *value = splice.value(*value);
+            }
+            data.map_uses(|value| splice.value(value));
+            data.end.map_successors(moved);
+            splice.caller.blocks[moved(block)] = data;
+            splice.redirect_exit(moved(block));
+        }
+    }
+
+    fn value(&mut self, value: Value) -> Value {
+        let rep = self.callee.rep(value);
+        match self.callee.as_constant(value) {
+            Some(constant) => self.caller.constant(rep, constant),
+            None => *self.values.entry(value).or_insert_with(|| self.caller.new_value(rep)),
+        }
+    }
+
+    fn cast(&mut self, block: Block, value: Value, rep: Rep) -> Value {
+        if self.caller.rep(value) == rep {
+            return value;
+        }
+        self.caller.push(block, Op::Cast, &[value], &[rep], Site::NONE)[0]
+    }
+
+    fn redirect_exit(&mut self, block: Block) {
+        let Some(join) = self.join else { return };
+        let reps = self.caller.reps(&self.caller.blocks[join].params);
+        let site = self.caller.blocks[block].site;
+        let results = match self.caller.blocks[block].end.clone() {
+            Terminator::Return(values) => {
+                values.iter().zip(reps).map(|(&v, rep)| self.cast(block, v, rep)).collect()
+            }
+            Terminator::TailCall(callee, args) => {
+                self.caller.push(block, Op::Call(callee), &args, &reps, site)
+            }
+            _ => return,
+        };
+        self.caller.blocks[block].end = Terminator::Jump(join, results);
+    }
+}

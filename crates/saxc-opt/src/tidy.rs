@@ -1,0 +1,109 @@
+//! Straightens control flow: merges chains of blocks, skips blocks that only jump or return, finds
+//! tail calls, and drops what is unreachable.
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+use rustc_hash::FxHashMap;
+use saxc_mir::{Block, BlockData, Cfg, Function, Op, Terminator, Value};
+
+use crate::Context;
+
+/// The most instructions that are copied to put a recursive call next to the return it feeds.
+const COPIED_BEFORE_RETURN: usize = 4;
+
+pub(crate) fn tidy(function: &mut Function, context: &Context<'_>) {
+    if function.blocks.len() > 1 {
+        merge_chains(function);
+        skip_trivial_blocks(function, context);
+        drop_unreachable(function);
+    }
+    for index in 0..function.blocks.len() {
+        let block = &mut function.blocks[Block::new(index)];
+        if let (Terminator::Return(values), Some(last)) = (&block.end, block.insts.last())
+            && let Op::Call(callee) = last.op
+            && last.results == *values
+            && context.functions[callee].results == function.results
+        {
+            (block.end, block.site) = (Terminator::TailCall(callee, last.args.clone()), last.site);
+            block.insts.pop();
+        }
+    }
+}
+
+fn merge_chains(function: &mut Function) {
+    let order = Cfg::order_of(function);
+    let mut entries = vec![0u32; function.blocks.len()];
+    order
+        .iter()
+        .flat_map(|&block| function.blocks[block].end.successors())
+        .for_each(|to| entries[to.index()] += 1);
+    for block in order {
+        while let Terminator::Jump(next, args) = &function.blocks[block].end
+            && args.is_empty()
+            && entries[next.index()] == 1
+        {
+            let next = *next;
+            let BlockData { insts, end, site, .. } = std::mem::take(&mut function.blocks[next]);
+            let data = &mut function.blocks[block];
+            data.insts.extend(insts);
+            (data.end, data.site) = (end, site);
+        }
+    }
+}
+
+/// Later blocks go first, so that a chain of jumps is crossed once.
+fn skip_trivial_blocks(function: &mut Function, context: &Context<'_>) {
+    let cfg = Cfg::new(function);
+    for &block in cfg.order().iter().rev() {
+        let Terminator::Jump(next, _) = function.blocks[block].end else { continue };
+        let (from, to) = (&function.blocks[block], &function.blocks[next]);
+        let skip = match to.end {
+            _ if cfg.is_loop_header(next) => false,
+            // The parameters of a block must stay defined in the blocks that it dominates.
+            Terminator::Jump(after, _) => to.insts.is_empty() && !cfg.dominates(next, after),
+            Terminator::Return(_) if to.insts.is_empty() => true,
+            Terminator::Return(_) => {
+                to.insts.len() <= COPIED_BEFORE_RETURN
+                    && to.insts.iter().all(|inst| inst.op.is_removable())
+                    && from
+                        .insts
+                        .iter()
+                        .rev()
+                        .take(COPIED_BEFORE_RETURN)
+                        .any(|i| i.op == Op::Call(context.id))
+            }
+            Terminator::TailCall(..) | Terminator::Unreachable => to.insts.is_empty(),
+            _ => false,
+        };
+        if skip {
+            absorb(function, block, next);
+        }
+    }
+}
+
+/// Replaces the jump that ends `block` by a copy of its target.
+fn absorb(function: &mut Function, block: Block, target: Block) {
+    let mut copy = function.blocks[target].clone();
+    let args = function.blocks[block].end.args().iter().copied();
+    let mut renamed: FxHashMap<Value, Value> = copy.params.iter().copied().zip(args).collect();
+    for result in copy.insts.iter_mut().flat_map(|inst| &mut inst.results) {
+        let fresh = function.new_value(function.rep(*result));
+        renamed.insert(std::mem::replace(result, fresh), fresh);
+    }
+    copy.map_uses(|value| renamed.get(&value).copied().unwrap_or(value));
+    let data = &mut function.blocks[block];
+    data.insts.extend(copy.insts);
+    (data.end, data.site) = (copy.end, copy.site);
+}
+
+fn drop_unreachable(function: &mut Function) {
+    let order = Cfg::order_of(function);
+    let mut renumbered = vec![Function::ENTRY; function.blocks.len()];
+    order.iter().enumerate().for_each(|(rank, block)| renumbered[block.index()] = Block::new(rank));
+    let mut blocks = PrimaryMap::with_capacity(order.len());
+    for block in order {
+        let mut data = std::mem::take(&mut function.blocks[block]);
+        data.end.map_successors(|target| renumbered[target.index()]);
+        blocks.push(data);
+    }
+    function.blocks = blocks;
+}
