@@ -100,21 +100,23 @@ impl Types {
         }
         let mut aliases = Vec::new();
         let mut current = ty;
-        while let TypeKind::Named { def, args, mode } = self.kind(current) {
+        while let TypeKind::Named { .. } = self.kind(current) {
             aliases.push(current);
-            current = self.facts[current].unfolded.unwrap_or(current);
-            if aliases.last() == Some(&current) {
-                let (def, args, mode) = (&self.defs[*def], args.clone(), *mode);
-                let body = def.body;
-                let bindings = def.params.iter().copied().zip(args.iter().copied());
-                let mut substitution = Substitution::new(bindings, []).inheriting(mode);
-                current = self.substitute(body, &mut substitution);
-            }
+            current = self.facts[current].unfolded.unwrap_or_else(|| self.unfold_once(current));
         }
         for alias in aliases {
             self.facts[alias].unfolded = Some(current);
         }
         current
+    }
+
+    /// The definition of `ty` if it is a name, which may be another name; otherwise `ty`.
+    pub fn unfold_once(&mut self, ty: TypeId) -> TypeId {
+        let TypeKind::Named { def, args, mode } = self.kind(ty) else { return ty };
+        let def = &self.defs[*def];
+        let bindings = def.params.iter().copied().zip(args.iter().copied());
+        let mut substitution = Substitution::new(bindings, []).inheriting(*mode);
+        self.substitute(def.body, &mut substitution)
     }
 
     /// The outermost constructor of `ty` once unfolded. It is never [`TypeKind::Named`].

@@ -1,0 +1,179 @@
+//! The types of builtins, which follow from their operands and their destination.
+
+use saxc_ast::{GenericArg, Ident};
+use saxc_core::{Builtin, CmdKind, Label, Literal, TypeId, TypeKind};
+
+use super::BodyChecker;
+use crate::checker::{Checked, reject};
+
+const INT: TypeId = TypeId::INT;
+const F64: TypeId = TypeId::F64;
+const STRING: TypeId = TypeId::STRING;
+
+/// The types at which an overloaded builtin works, and what a message calls them.
+type Class = (&'static [TypeId], &'static str);
+
+const INTEGERS: Class = (&[INT, TypeId::I64], "`int` or `i64`");
+const NUMBERS: Class = (&[INT, TypeId::I64, F64], "a number");
+const ORDERED: Class = (&[INT, TypeId::I64, F64, STRING], "a number or string");
+
+#[derive(Clone, Copy)]
+enum Container {
+    Array,
+    Buffer,
+    Cell,
+}
+
+impl Container {
+    fn element(self, kind: &TypeKind) -> Option<TypeId> {
+        match (self, kind) {
+            (Self::Array, TypeKind::Array(_, element))
+            | (Self::Buffer, TypeKind::Buffer(_, element))
+            | (Self::Cell, TypeKind::Cell(_, element)) => Some(*element),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Array => "an array",
+            Self::Buffer => "a buffer",
+            Self::Cell => "a cell",
+        }
+    }
+}
+
+impl BodyChecker<'_, '_> {
+    pub(super) fn builtin(
+        &mut self,
+        name: Ident,
+        generics: &[GenericArg],
+        args: &[Ident],
+    ) -> Checked<CmdKind> {
+        let text = self.cx.text(name);
+        let is_number =
+            |digits: &&str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        let (op, digits) = (Builtin::from_name(text), text.strip_prefix("_const_").filter(is_number));
+        if op.is_none() && digits.is_none() {
+            return self.cx.undefined("proc", name);
+        }
+        self.cx.builtin_is_visible("proc", name)?;
+        self.count(name, "type argument", 0, generics.len())?;
+        self.count(name, "argument", op.map_or(0, Builtin::arity), args.len())?;
+        if let Some(op) = op {
+            self.check_operation(op, args)?;
+            let args = args.iter().map(|&arg| Ok(self.variable(arg)?.0)).collect::<Checked<_>>()?;
+            return Ok(CmdKind::Builtin { op, args });
+        }
+        let Some(value) = digits.and_then(|digits| digits.parse::<u32>().ok()) else {
+            return reject(name.span, format!("this constant is larger than {}", u32::MAX));
+        };
+        self.produces(INT).map(|()| CmdKind::Literal(Literal::Int(value.cast_signed())))
+    }
+
+    fn check_operation(&mut self, op: Builtin, args: &[Ident]) -> Checked<()> {
+        use Builtin::*;
+        use Container::{Array, Buffer, Cell};
+        match op {
+            Add | Sub | Mul | Div | Neg => self.alike(args, NUMBERS).and_then(|ty| self.produces(ty)),
+            Rem | And | Or | Xor | Shl | Shr | Shru => {
+                self.alike(args, INTEGERS).and_then(|ty| self.produces(ty))
+            }
+            Eqz => self.alike(args, INTEGERS).and_then(|_| self.produces_boolean()),
+            Eq | Lt | Le => self.alike(args, ORDERED).and_then(|_| self.produces_boolean()),
+            Sqrt | Abs | Floor | Ceil => self.typed(args, &[F64], F64),
+            Convert => {
+                self.alike(args, NUMBERS)?;
+                let is_number = NUMBERS.0.contains(&self.cx.program.types.unfold(self.dest.ty));
+                if is_number { Ok(()) } else { self.unsuitable(NUMBERS.1) }
+            }
+            ToBits => self.typed(args, &[F64], TypeId::I64),
+            FromBits => self.typed(args, &[TypeId::I64], F64),
+            Show => self.alike(args, NUMBERS).and_then(|_| self.produces(STRING)),
+            ShowFixed | ShowExponent => self.typed(args, &[F64, INT], STRING),
+            StringLen => self.typed(args, &[STRING], INT),
+            StringGet => self.typed(args, &[STRING, INT], INT),
+            StringConcat => self.typed(args, &[STRING, STRING], STRING),
+            StringSlice => self.typed(args, &[STRING, INT, INT], STRING),
+            StringCompare => self.typed(args, &[STRING, STRING], INT),
+            StringOfByte => self.typed(args, &[INT], STRING),
+            StringOfBuffer => {
+                let element = self.element_of(args[0], Buffer)?;
+                if self.cx.program.types.unfold(element) != INT {
+                    return Err(self.about_var(args[0], self.variable(args[0])?.0, "`buffer[int]`").into());
+                }
+                self.produces(STRING)
+            }
+            Print => self.typed(args, &[STRING], TypeId::UNIT),
+            Abort => self.operands(args, &[STRING]),
+
+            ArrayNew | ArrayEmpty => self.dest_element(Array).and_then(|ty| self.operands(args, &[INT, ty])),
+            ArrayGet => self.element_of(args[0], Array).and_then(|ty| self.typed(&args[1..], &[INT], ty)),
+            ArrayLen => self.element_of(args[0], Array).and_then(|_| self.produces(INT)),
+            ArraySet => self.dest_element(Array).and_then(|ty| self.operands(args, &[self.dest.ty, INT, ty])),
+            BufferNew | BufferEmpty => {
+                self.dest_element(Buffer).and_then(|ty| self.operands(args, &[INT, ty]))
+            }
+            BufferGet => self.element_of(args[0], Buffer).and_then(|ty| self.typed(&args[1..], &[INT], ty)),
+            BufferLen => self.element_of(args[0], Buffer).and_then(|_| self.produces(INT)),
+            BufferSet => self
+                .element_of(args[0], Buffer)
+                .and_then(|ty| self.typed(&args[1..], &[INT, ty], TypeId::UNIT)),
+            CellNew => self.dest_element(Cell).and_then(|ty| self.operands(args, &[ty])),
+            CellGet => self.element_of(args[0], Cell).and_then(|ty| self.produces(ty)),
+            CellSet => {
+                self.element_of(args[0], Cell).and_then(|ty| self.typed(&args[1..], &[ty], TypeId::UNIT))
+            }
+            Same => {
+                let (var, ty) = self.variable(args[0])?;
+                let container = match self.cx.program.types.head(ty) {
+                    TypeKind::Cell(..) => Cell,
+                    TypeKind::Buffer(..) => Buffer,
+                    _ => return Err(self.about_var(args[0], var, "a cell or buffer").into()),
+                };
+                self.element_of(args[1], container).and_then(|_| self.produces_boolean())
+            }
+        }
+    }
+
+    fn operands(&mut self, args: &[Ident], types: &[TypeId]) -> Checked<()> {
+        args.iter().zip(types).try_for_each(|(&arg, &ty)| self.operand(arg, ty).map(drop))
+    }
+
+    fn typed(&mut self, args: &[Ident], types: &[TypeId], result: TypeId) -> Checked<()> {
+        self.operands(args, types)?;
+        self.produces(result)
+    }
+
+    /// The one type in `class` that all of `args` have.
+    fn alike(&mut self, args: &[Ident], (members, description): Class) -> Checked<TypeId> {
+        let (var, ty) = self.variable(args[0])?;
+        let ty = self.cx.program.types.unfold(ty);
+        if !members.contains(&ty) {
+            return Err(self.about_var(args[0], var, description).into());
+        }
+        self.operands(&args[1..], &[ty]).map(|()| ty)
+    }
+
+    fn produces_boolean(&mut self) -> Checked<()> {
+        let (types, ty) = (&mut self.cx.program.types, self.dest.ty);
+        let is_sum = matches!(types.head(ty), TypeKind::Sum(..));
+        let has_unit =
+            |label| types.field(ty, label).is_some_and(|payload| types.unfold(payload) == TypeId::UNIT);
+        if is_sum && [Label::FALSE, Label::TRUE].into_iter().all(has_unit) {
+            return Ok(());
+        }
+        self.unsuitable("a sum with `'false : 1` and `'true : 1`")
+    }
+
+    fn element_of(&mut self, name: Ident, container: Container) -> Checked<TypeId> {
+        let (var, ty) = self.variable(name)?;
+        let element = container.element(&self.cx.program.types.head(ty));
+        element.ok_or_else(|| self.about_var(name, var, container.name()).into())
+    }
+
+    fn dest_element(&mut self, container: Container) -> Checked<TypeId> {
+        let element = container.element(&self.cx.program.types.head(self.dest.ty));
+        element.map_or_else(|| self.unsuitable(container.name()), Ok)
+    }
+}
