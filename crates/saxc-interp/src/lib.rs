@@ -1,0 +1,114 @@
+//! The reference interpreter: what a checked Sax program means.
+//!
+//! It walks the commands of a [`Program`] and ignores types and modes, but for the width of a converted
+//! number. Every value lives in one garbage-collected table and the control stack is a vector, so depth
+//! costs no native stack, and tail calls run in constant space.
+
+#![forbid(unsafe_code)]
+
+mod array;
+mod builtins;
+mod heap;
+mod machine;
+mod numbers;
+mod places;
+mod print;
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use saxc_core::{ProcId, Program};
+
+/// What a run may use before it is stopped.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Commands run and values printed. Unlimited by default.
+    pub steps: u64,
+    /// Live data, as the interpreter stores it, which takes more room than in compiled code. 4 GiB by
+    /// default.
+    pub memory_bytes: u64,
+    /// Pending cuts and their variables. 1 GiB by default.
+    pub stack_bytes: u64,
+    /// A flag that another thread may raise to stop the run.
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { steps: u64::MAX, memory_bytes: 4 << 30, stack_bytes: 1 << 30, interrupt: None }
+    }
+}
+
+/// Why a run stopped early. Its `Display` is the message that compiled code gives.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// An integer was divided by zero.
+    #[error("division by zero")]
+    DivisionByZero,
+    /// An index or slice lay outside its array, buffer or string.
+    #[error("index out of bounds")]
+    IndexOutOfBounds,
+    /// A length was negative or too great.
+    #[error("invalid length")]
+    InvalidLength,
+    /// A thunk needed its own value.
+    #[error("a thunk forced itself")]
+    ThunkForcedItself,
+    /// The program called `_abort_` with these bytes.
+    #[error("{}", String::from_utf8_lossy(.0))]
+    Aborted(Vec<u8>),
+    /// The run passed [`Limits::memory_bytes`].
+    #[error("out of memory")]
+    OutOfMemory,
+    /// The run passed [`Limits::stack_bytes`].
+    #[error("stack exhausted")]
+    StackExhausted,
+    /// The run passed [`Limits::steps`].
+    #[error("step limit exceeded")]
+    OutOfSteps,
+    /// [`Limits::interrupt`] was raised.
+    #[error("interrupted")]
+    Interrupted,
+    /// The program called an import, and the interpreter has no host.
+    #[error("the interpreter cannot call the import `{name}` of module `{module}`")]
+    Import {
+        /// The module that should provide it.
+        module: Arc<str>,
+        /// Its name in that module.
+        name: Arc<str>,
+    },
+    /// The sink refused some output.
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}
+
+/// Runs each of `entry_points` and writes `value NAME = V` to `output`, after whatever the proc printed.
+///
+/// Output comes in small pieces, so give a buffered sink.
+///
+/// # Errors
+///
+/// The first failure; the entry points after it do not run.
+///
+/// # Panics
+///
+/// If `program` is ill-typed, which the checker's result never is, or an entry point takes parameters.
+pub fn run(
+    program: &Program,
+    entry_points: &[ProcId],
+    limits: &Limits,
+    output: &mut dyn io::Write,
+) -> Result<(), Failure> {
+    let places = places::Places::of(program);
+    let mut machine = machine::Machine::new(program, &places, limits, output);
+    for &proc in entry_points {
+        let value = machine.run(proc)?;
+        write!(machine.output, "value {} = ", program.procs[proc].name)?;
+        machine.print(value)?;
+        writeln!(machine.output)?;
+    }
+    Ok(())
+}
