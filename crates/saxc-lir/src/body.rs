@@ -37,6 +37,17 @@ impl Body {
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.values().flat_map(|block| &block.insts)
     }
+
+    /// Every read of a local, in no particular order.
+    pub fn uses(&self) -> impl Iterator<Item = Local> {
+        let terminators = self.blocks.values().flat_map(|block| block.terminator.uses());
+        self.insts().flat_map(Inst::uses).chain(terminators)
+    }
+
+    /// A measure of the work to compile it: about one for each simple instruction.
+    pub fn size(&self) -> usize {
+        self.blocks.values().map(BlockData::size).sum()
+    }
 }
 
 /// A straight run of instructions.
@@ -48,6 +59,18 @@ pub struct BlockData {
     pub terminator: Terminator,
     /// A hint that it seldom runs, and nor does any block that is reached only through cold ones.
     pub cold: bool,
+}
+
+impl BlockData {
+    /// A block that is not cold.
+    pub fn new(insts: Vec<Inst>, terminator: Terminator) -> Self {
+        BlockData { insts, terminator, cold: false }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        let terminator = 1 + self.terminator.args().len() / 2 + self.terminator.successors().len() / 2;
+        terminator + self.insts.iter().map(Inst::size).sum::<usize>()
+    }
 }
 
 /// An operation that reads all its arguments, then assigns its results, which are distinct.
@@ -68,6 +91,10 @@ impl Inst {
     /// `to = from`.
     pub fn copy(to: Local, from: impl Into<Operand>) -> Self {
         Inst::new(Op::Copy, &[from.into()], &[to])
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        (self.args.len() + self.results.len()).div_ceil(3).max(1)
     }
 
     /// The operands, in the order that [`Op`] gives.

@@ -21,13 +21,15 @@
 
 #![forbid(unsafe_code)]
 
+pub mod analysis;
 mod body;
 mod builder;
-mod cfg;
+
 mod entities;
 mod memory;
 mod module;
 mod op;
+pub mod passes;
 mod print;
 mod prune;
 pub mod runtime;
@@ -39,7 +41,7 @@ mod verify;
 
 pub use body::{BlockData, Body, Inst, Terminator};
 pub use builder::Builder;
-pub use cfg::Cfg;
+
 pub use entities::{Block, Func, GcType, Global, Local, Signature};
 pub use memory::{Memory, PAGE_BYTES, Segment};
 pub use module::{Definition, Export, Exported, Function, GlobalData, Init, Module};

@@ -2,7 +2,8 @@
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 
-use crate::{Block, Body, Cfg, Exported, Func, Global, Module, Op, Terminator};
+use crate::analysis::Cfg;
+use crate::{Block, Body, Exported, Func, Global, Module, Op, Terminator};
 
 impl Body {
     /// Drops the blocks that the entry does not reach, and renumbers the rest in reverse postorder.

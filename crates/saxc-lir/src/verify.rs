@@ -3,9 +3,10 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashSet;
 
+use crate::analysis::Cfg;
 use crate::print::{InstText, List};
 use crate::{
-    Body, Cfg, Definition, Error, Exported, Function, GcTypeData, Inst, Module, Op, Operand, Terminator, Type,
+    Body, Definition, Error, Exported, Function, GcTypeData, Inst, Module, Op, Operand, Terminator, Type,
 };
 
 type Checked = Result<(), String>;

@@ -1,0 +1,86 @@
+//! The WebAssembly back end: from [`saxc_lir`] to a binary module.
+//!
+//! ```
+//! use saxc_lir::{Backend, Library, Module};
+//! use saxc_wasm::{WasmBackend, to_wat};
+//!
+//! let (mut library, mut module) = (Library::new(), Module::new());
+//! library.add_source("example.lir", "fn square(x: i32) -> i32 { return x * x; }")?;
+//! let square = library.func(&mut module, "square")?;
+//! module.export_func("square", square);
+//! let bytes = WasmBackend::default().emit(module)?;
+//! assert!(to_wat(&bytes)?.contains("i32.mul"));
+//! # Ok::<(), saxc_lir::Error>(())
+//! ```
+//!
+//! The output needs bulk memory, multiple values and saturating conversions; tail calls and garbage collection only
+//! if the LIR has them. Cold blocks become branch hints, which Wasmtime heeds under `Config::wasm_branch_hinting`.
+//!
+//! Each function goes through these stages:
+//!
+//! | Stage | Job |
+//! |---|---|
+//! | `rotate` | Moves the test of a loop to its end |
+//! | `structure` | Nests the blocks in `block`, `loop` and `if` |
+//! | `stackify` | Turns each block into stack code |
+//! | `casts` | Casts a reference once for several accesses |
+//! | `slots` | Packs the locals that remain |
+//! | `encode` | Writes the bytes |
+
+#![forbid(unsafe_code)]
+
+mod casts;
+mod code;
+mod encode;
+mod indices;
+mod operators;
+mod rotate;
+mod sections;
+mod slots;
+mod stackify;
+mod structure;
+
+use saxc_lir::{Backend, Error, Module, passes};
+
+/// Emits a Wasm module, without the functions, imports and globals that no export reaches.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WasmBackend {
+    /// Whether to write a name section, so that traps and profiles name functions. On by default.
+    pub names: bool,
+}
+
+impl Default for WasmBackend {
+    fn default() -> Self {
+        WasmBackend { names: true }
+    }
+}
+
+impl WasmBackend {
+    /// Sets [`WasmBackend::names`].
+    pub fn with_names(mut self, names: bool) -> Self {
+        self.names = names;
+        self
+    }
+}
+
+impl Backend for WasmBackend {
+    type Output = Vec<u8>;
+
+    fn emit(&self, mut module: Module) -> Result<Vec<u8>, Error> {
+        module.verify()?;
+        passes::simplify(&mut module);
+        module.remove_unused();
+        module.funcs.values_mut().filter_map(|function| function.body_mut()).for_each(rotate::rotate_loops);
+        Ok(sections::encode_module(&module, self.names))
+    }
+}
+
+/// The text format of a binary module.
+///
+/// # Errors
+///
+/// The bytes are not a Wasm module.
+pub fn to_wat(bytes: &[u8]) -> Result<String, Error> {
+    wasmprinter::print_bytes(bytes).map_err(|error| Error::Unsupported(format!("not a Wasm module: {error}")))
+}
