@@ -1,0 +1,125 @@
+//! The options that subcommands share.
+
+use std::fmt::Debug;
+use std::str::FromStr;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use saxc::{Dialect, Memory, Options, Stage};
+
+#[derive(clap::Args)]
+pub(super) struct Flags {
+    /// Accept only the purely linear core, and print every parameterless proc
+    #[arg(long)]
+    strict: bool,
+    /// Print every parameterless proc, even if there is a `main`
+    #[arg(long)]
+    all: bool,
+    /// What manages shared values [default: rc]
+    #[arg(long, value_name = "MODEL", value_parser = one_of(Memory::ALL, Memory::name))]
+    memory: Option<Memory>,
+    /// `-O0` turns off every optional pass
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
+    level: u8,
+    /// Print the program as it is at a stage of the pipeline, and do nothing else
+    #[arg(long, value_name = "STAGE", value_parser = one_of(Stage::ALL, Stage::name))]
+    pub(super) emit: Option<Stage>,
+    /// Stop with `out of memory` past this size, in bytes or with a suffix K, M or G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub(super) max_memory: Option<u64>,
+
+    /// Keep one body per polymorphic proc, and pass tags
+    #[arg(long, help_heading = "Optimisations")]
+    no_specialise: bool,
+    /// Keep shared allocations on the heap even if they never escape
+    #[arg(long, help_heading = "Optimisations")]
+    no_infer: bool,
+    /// Own every parameter
+    #[arg(long, help_heading = "Optimisations")]
+    no_borrow: bool,
+    /// Never reuse a cell in place
+    #[arg(long, help_heading = "Optimisations")]
+    no_reuse: bool,
+
+    /// Count allocations, and end standard error with a line of JSON
+    #[arg(long, help_heading = "Instruments")]
+    stats: bool,
+    /// Collect at every allocation, and poison the space left behind (needs `--memory copying`)
+    #[arg(long, help_heading = "Instruments")]
+    gc_stress: bool,
+    /// Stop at a double free or a use after free (needs `--memory rc`)
+    #[arg(long, help_heading = "Instruments")]
+    check_heap: bool,
+}
+
+impl Flags {
+    pub(super) fn options(&self) -> Options {
+        Options::new()
+            .dialect(if self.strict { Dialect::Strict } else { Dialect::Default })
+            .all_entry_points(self.all)
+            .memory(self.memory.unwrap_or(Memory::Rc))
+            .optimise(self.level > 0)
+            .max_memory(self.max_memory)
+            .specialise(!self.no_specialise)
+            .infer_stack(!self.no_infer)
+            .borrow(!self.no_borrow)
+            .reuse(!self.no_reuse)
+            .stats(self.stats)
+            .gc_stress(self.gc_stress)
+            .check_heap(self.check_heap)
+    }
+
+    /// The flags given that only compiled code can honour.
+    pub(super) fn instruments(&self) -> impl Iterator<Item = &'static str> {
+        given([(self.stats, "--stats"), (self.gc_stress, "--gc-stress"), (self.check_heap, "--check-heap")])
+    }
+
+    /// The flags given that cannot change once a module is built, as they are spelled.
+    pub(super) fn built_in(&self) -> Vec<String> {
+        let switches = given([
+            (self.strict, "--strict"),
+            (self.all || self.strict, "--all"),
+            (self.level == 0, "-O0"),
+            (self.no_specialise, "--no-specialise"),
+            (self.no_infer, "--no-infer"),
+            (self.no_borrow, "--no-borrow"),
+            (self.no_reuse, "--no-reuse"),
+        ]);
+        let memory = self.memory.filter(|&memory| memory != Memory::Rc);
+        let memory = memory.map(|memory| format!("--memory={memory}"));
+        switches.chain(self.instruments()).map(str::to_owned).chain(memory).collect()
+    }
+}
+
+fn given<const N: usize>(switches: [(bool, &'static str); N]) -> impl Iterator<Item = &'static str> {
+    switches.into_iter().filter_map(|(is_given, name)| is_given.then_some(name))
+}
+
+pub(super) fn one_of<T>(
+    choices: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: Copy + Send + Sync + FromStr<Err: Debug> + 'static,
+{
+    PossibleValuesParser::new(choices.iter().copied().map(name))
+        .map(|name| name.parse().expect("a choice reads its own name"))
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit_bytes: Option<u64> = match unit.to_ascii_uppercase().as_str() {
+        "" => Some(1),
+        "K" | "KIB" => Some(1 << 10),
+        "M" | "MIB" => Some(1 << 20),
+        "G" | "GIB" => Some(1 << 30),
+        _ => None,
+    };
+    let bytes = unit_bytes.and_then(|unit_bytes| unit_bytes.checked_mul(digits.parse().ok()?));
+    bytes.ok_or("expected a size such as 1048576, 512K, 64M or 2G")
+}
+
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("expected a positive number")
+}

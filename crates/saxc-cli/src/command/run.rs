@@ -1,0 +1,109 @@
+//! `saxc run`.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use saxc::{Failure, Limits, Options};
+use saxc_cli::{RunError, Runner};
+
+use super::flags::{Flags, parse_seconds};
+use super::source::Source;
+use super::{Stop, files, provenance};
+
+#[derive(clap::Args)]
+pub(crate) struct Run {
+    /// A program, or a Wasm module
+    file: PathBuf,
+    /// Use the reference interpreter
+    #[arg(long)]
+    interpret: bool,
+    /// Stop the program once it has run for this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+    /// Write /tmp/perf-PID.map, so that `perf` shows the names of procs
+    #[arg(long, conflicts_with = "interpret", help_heading = "Instruments")]
+    perf_map: bool,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Run {
+    pub(super) fn execute(&self) -> Result<u8, Stop> {
+        if self.interpret
+            && let Some(flag) = self.flags.instruments().next()
+        {
+            return Err(Stop::usage(format!(
+                "`{flag}` needs compiled code, so it cannot go with `--interpret`"
+            )));
+        }
+        let bytes = files::read(&self.file)?;
+        if files::is_module(&bytes) {
+            self.check_honoured_by(&bytes)?;
+            return self.run(&bytes).map_err(stop);
+        }
+        let options = self.flags.options();
+        options.validate().map_err(Stop::usage)?;
+        let source = Source::parse(&self.file, &bytes)?;
+        if let Some(stage) = self.flags.emit {
+            return files::print(&source.emit(&options, stage)?).map(|()| 0);
+        }
+        if self.interpret {
+            return self.interpret(&source, &options).map(|()| 0);
+        }
+        match self.run(&source.compile(&options)?.bytes) {
+            // A program that has only exports prints no values, just as when it is interpreted.
+            Err(RunError::NotACommand) => Ok(0),
+            result => result.map_err(stop),
+        }
+    }
+
+    fn check_honoured_by(&self, module: &[u8]) -> Result<(), Stop> {
+        let file = self.file.display();
+        if self.interpret || self.flags.emit.is_some() {
+            let flag = if self.interpret { "--interpret" } else { "--emit" };
+            return Err(Stop::usage(format!("`{flag}` needs Sax source, and {file} is a Wasm module")));
+        }
+        match self.flags.built_in().iter().find(|flag| !provenance::was_built_with(module, flag)) {
+            Some(flag) => {
+                Err(Stop::usage(format!("{file} is a Wasm module that was built without `{flag}`")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn run(&self, module: &[u8]) -> Result<u8, RunError> {
+        let runner = Runner::new().max_memory(self.flags.max_memory).timeout(self.timeout);
+        runner.perf_map(self.perf_map).run(module, io::stdout(), io::stderr())
+    }
+
+    fn interpret(&self, source: &Source, options: &Options) -> Result<(), Stop> {
+        let mut limits = Limits::default();
+        if let Some(bytes) = self.flags.max_memory {
+            limits.memory_bytes = bytes;
+            limits.stack_bytes = limits.stack_bytes.min(bytes);
+        }
+        limits.interrupt = self.timeout.map(raise_after);
+        let mut stdout = BufWriter::new(io::stdout().lock());
+        let result = saxc::interpret(&source.program, options, &limits, &mut stdout);
+        let flushed = stdout.flush().map_err(|error| Failure::Output(error).into());
+        result.and(flushed).map_err(|error| source.explain(error))
+    }
+}
+
+fn stop(error: RunError) -> Stop {
+    Stop::new(error.exit_status(), error)
+}
+
+fn raise_after(delay: Duration) -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let raised = Arc::clone(&flag);
+    thread::spawn(move || {
+        thread::sleep(delay);
+        raised.store(true, Ordering::Relaxed);
+    });
+    flag
+}

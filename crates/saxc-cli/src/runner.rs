@@ -1,0 +1,197 @@
+//! Compiles, instantiates and runs one module.
+
+mod error;
+mod huge_pages;
+mod wasi;
+
+use std::io::{self, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+use std::{panic, thread};
+
+use wasmtime::{Collector, Config, Engine, Instance, Module, ProfilingStrategy, Store, StoreLimitsBuilder};
+
+pub use error::RunError;
+use wasi::Host;
+
+/// Room on the thread's stack for the engine and the host, beyond what the module may use.
+const HOST_STACK_BYTES: usize = 8 << 20;
+
+/// A smaller module is compiled before a pool of threads would have started.
+const PARALLEL_MODULE_BYTES: usize = 1024;
+
+/// The engine's collector starts with no heap and grows it only when collecting does not help, so a
+/// program with little live data would collect all the time.
+const INITIAL_GC_HEAP_BYTES: u64 = 32 << 20;
+
+/// Runs WASI commands. They can write to two sinks and exit; files, the environment, the clock and the
+/// network do not exist for them.
+#[derive(Clone, Debug)]
+pub struct Runner {
+    stack_bytes: usize,
+    max_memory: Option<u64>,
+    timeout: Option<Duration>,
+    perf_map: bool,
+}
+
+/// What [`Runner::capture`] saw.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Captured {
+    /// The exit status, as `saxc run` would give it.
+    pub status: u8,
+    /// Standard output.
+    pub stdout: Vec<u8>,
+    /// Standard error, followed by the message of the [`RunError`] if there was one.
+    pub stderr: Vec<u8>,
+}
+
+impl Default for Runner {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Runner {
+    /// A stack of 1 GiB, and no limit on time or memory.
+    pub fn new() -> Self {
+        Self { stack_bytes: 1 << 30, max_memory: None, timeout: None, perf_map: false }
+    }
+
+    /// How much stack the module's calls may use.
+    #[must_use]
+    pub fn stack_bytes(self, stack_bytes: usize) -> Self {
+        Self { stack_bytes, ..self }
+    }
+
+    /// Caps linear memory, the engine's GC heap and the stack, each at this many bytes.
+    #[must_use]
+    pub fn max_memory(self, max_memory: Option<u64>) -> Self {
+        Self { max_memory, ..self }
+    }
+
+    /// Stops the module once it has run for this long. The checks make its loops and calls slower.
+    #[must_use]
+    pub fn timeout(self, timeout: Option<Duration>) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Whether to write `/tmp/perf-PID.map`, from which Linux's `perf` learns the names of procs.
+    #[must_use]
+    pub fn perf_map(self, perf_map: bool) -> Self {
+        Self { perf_map, ..self }
+    }
+
+    /// Runs the module's `_start`, and returns the status with which it exits.
+    ///
+    /// # Errors
+    ///
+    /// The module could not start, or the engine stopped it. A failure that the module detects itself is
+    /// not an error here: it writes its message to `stderr` and exits with status 3.
+    pub fn run(
+        &self,
+        module: &[u8],
+        stdout: impl Write + Send + 'static,
+        stderr: impl Write + Send + 'static,
+    ) -> Result<u8, RunError> {
+        let engine = Engine::new(&self.config(module)).map_err(RunError::engine)?;
+        let module = Module::from_binary(&engine, module).map_err(RunError::invalid_module)?;
+        let limits = StoreLimitsBuilder::new().memory_size(self.cap(usize::MAX)).build();
+        let host = Host { stdout: Box::new(stdout), stderr: Box::new(stderr), limits };
+
+        let (running, finished) = mpsc::channel::<()>();
+        let stack_bytes = self.cap(self.stack_bytes);
+        let thread = thread::Builder::new().stack_size(stack_bytes.saturating_add(HOST_STACK_BYTES));
+        let thread = thread.spawn(move || {
+            let _hangs_up_when_done = running;
+            huge_pages::for_stack(stack_bytes);
+            start(&module, host)
+        });
+        let thread = thread.map_err(RunError::engine)?;
+        if self.timeout.is_some_and(|limit| finished.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)) {
+            // Again and again, since the deadline is relative and may not have been set yet.
+            while finished.recv_timeout(Duration::from_millis(1)) == Err(RecvTimeoutError::Timeout) {
+                engine.increment_epoch();
+            }
+        }
+        thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload))
+    }
+
+    /// Like [`Runner::run`], but collects the output in memory.
+    pub fn capture(&self, module: &[u8]) -> Captured {
+        let (stdout, stderr) = (SharedBytes::default(), SharedBytes::default());
+        let result = self.run(module, stdout.clone(), stderr.clone());
+        let (stdout, mut stderr) = (stdout.take(), stderr.take());
+        let status = result.unwrap_or_else(|error| {
+            stderr.extend(format!("error: {error}\n").bytes());
+            error.exit_status()
+        });
+        Captured { status, stdout, stderr }
+    }
+
+    fn cap(&self, bytes: usize) -> usize {
+        self.max_memory.map_or(bytes, |max| bytes.min(max.try_into().unwrap_or(usize::MAX)))
+    }
+
+    fn config(&self, module: &[u8]) -> Config {
+        let stack_bytes = self.cap(self.stack_bytes);
+        let mut config = Config::new();
+        config
+            .wasm_tail_call(true)
+            .wasm_function_references(true)
+            .wasm_gc(true)
+            .wasm_branch_hinting(true)
+            .collector(Collector::Copying)
+            .gc_heap_initial_size(INITIAL_GC_HEAP_BYTES.min(self.max_memory.unwrap_or(u64::MAX) / 2))
+            .max_wasm_stack(stack_bytes)
+            .async_stack_size(stack_bytes)
+            .epoch_interruption(self.timeout.is_some())
+            .parallel_compilation(module.len() >= PARALLEL_MODULE_BYTES)
+            // The rest only pays for many instances, or for debuggers.
+            .memory_init_cow(false)
+            .table_lazy_init(false)
+            .generate_address_map(false)
+            .native_unwind_info(cfg!(windows) || self.perf_map);
+        if self.perf_map {
+            config.profiler(ProfilingStrategy::PerfMap);
+        }
+        config
+    }
+}
+
+fn start(module: &Module, host: Host) -> Result<u8, RunError> {
+    let mut store = Store::new(module.engine(), host);
+    store.limiter(|host| &mut host.limits);
+    store.set_epoch_deadline(1);
+    let imports: Vec<_> =
+        module.imports().map(|import| wasi::provide(&mut store, &import)).collect::<Result<_, _>>()?;
+    let instance = match Instance::new(&mut store, module, &imports) {
+        Ok(instance) => instance,
+        Err(error) => return error::exit_status(&error),
+    };
+    let start = instance.get_typed_func::<(), ()>(&mut store, "_start").map_err(|_| RunError::NotACommand)?;
+    if let Some(memory) = instance.get_memory(&mut store, "memory") {
+        huge_pages::for_memory(memory.data_ptr(&store), module.engine().get_memory_reservation());
+    }
+    start.call(&mut store, ()).map_or_else(|error| error::exit_status(&error), |()| Ok(0))
+}
+
+#[derive(Clone, Default)]
+struct SharedBytes(Arc<Mutex<Vec<u8>>>);
+
+impl SharedBytes {
+    fn take(&self) -> Vec<u8> {
+        std::mem::take(&mut self.0.lock().expect("no writer panics"))
+    }
+}
+
+impl Write for SharedBytes {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().expect("no writer panics").write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
