@@ -1,0 +1,3 @@
+let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)
+let main = fib 39
+let () = Printf.printf "value main = %d\n" main
