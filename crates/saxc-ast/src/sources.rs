@@ -93,6 +93,7 @@ impl File {
     pub(crate) fn location(&self, offset: usize) -> Location {
         let offset = self.text.floor_char_boundary(offset);
         let index = self.line_index(offset);
+        let offset = self.line_range(index).map_or(offset, |line| offset.min(line.end));
         let column = self.chars_before(offset) - self.chars_before(self.line_starts[index]);
         Location { line: index + 1, column: column + 1 }
     }

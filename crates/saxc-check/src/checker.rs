@@ -11,7 +11,7 @@ use crate::Dialect;
 use crate::body::Origins;
 use crate::order::ModeOrder;
 use crate::scope::Scope;
-use crate::signature::Signature;
+use crate::signature::{Instance, InstanceTypes, Signature};
 use crate::types::{Formation, Resolver, Subtyping, TypeDefs};
 
 pub(crate) type Checked<T> = Result<T, Rejected>;
@@ -50,6 +50,7 @@ pub(crate) struct Checker<'a> {
     pub(crate) procs: Scope<ProcId>,
     /// `None` for a proc whose signature is ill-formed.
     pub(crate) signatures: PrimaryMap<ProcId, Option<Signature>>,
+    pub(crate) instances: FxHashMap<Instance, InstanceTypes>,
     pub(crate) exports: FxHashMap<&'a str, Span>,
 
     pub(crate) mode_vars: Scope<Mode>,
@@ -77,6 +78,7 @@ impl<'a> Checker<'a> {
             type_defs: TypeDefs::new(),
             procs: Scope::new(),
             signatures: PrimaryMap::new(),
+            instances: FxHashMap::default(),
             exports: FxHashMap::default(),
             mode_vars: Scope::new(),
             type_vars: Scope::new(),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use saxc_ast::{AttributeKind, Diagnostic, GenericParam, Ident, ModeParam, ProcDef, Span};
-use saxc_core::{Mode, ModeVar, ModeVarData, Promises, TypeId, TypeKind, TypeVar};
+use saxc_core::{Mode, ModeVar, ModeVarData, ProcId, Promises, Substitution, TypeId, TypeKind, TypeVar};
 
 use crate::MAX_GENERICS;
 use crate::checker::{Checked, Checker, reject};
@@ -27,7 +27,48 @@ pub(crate) enum Generic {
     Mode(ModeVar),
 }
 
+/// A proc, with arguments for its generics.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Instance {
+    pub(crate) proc: ProcId,
+    pub(crate) types: Vec<TypeId>,
+    pub(crate) modes: Vec<Mode>,
+}
+
+/// The types of the parameters and of the result of an [`Instance`].
+pub(crate) type InstanceTypes = (Rc<[TypeId]>, TypeId);
+
+impl Signature {
+    pub(crate) fn substitution(&self, instance: &Instance) -> Substitution {
+        let (mut type_vars, mut mode_vars) = (Vec::new(), Vec::new());
+        for &generic in &*self.generics {
+            match generic {
+                Generic::Type(var) => type_vars.push(var),
+                Generic::Mode(var) => mode_vars.push(var),
+            }
+        }
+        let types = type_vars.into_iter().zip(instance.types.iter().copied());
+        Substitution::new(types, mode_vars.into_iter().zip(instance.modes.iter().copied()))
+    }
+}
+
 impl<'a> Checker<'a> {
+    /// Remembers its answers, so that many calls do not each pay for a large signature.
+    pub(crate) fn instantiate(&mut self, signature: &Signature, instance: &Instance) -> InstanceTypes {
+        if signature.generics.is_empty() {
+            return (signature.params.clone(), signature.result);
+        }
+        if let Some(known) = self.instances.get(instance) {
+            return known.clone();
+        }
+        let mut substitution = signature.substitution(instance);
+        let mut substitute = |&ty: &TypeId| self.program.types.substitute(ty, &mut substitution);
+        let types: InstanceTypes =
+            (signature.params.iter().map(&mut substitute).collect(), substitute(&signature.result));
+        self.instances.insert(instance.clone(), types.clone());
+        types
+    }
+
     pub(crate) fn check_signature(&mut self, name: Ident, def: &'a ProcDef) -> Checked<Signature> {
         self.start_definition();
         let generics = self.declare_generics(&def.generics)?;

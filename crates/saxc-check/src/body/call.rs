@@ -1,21 +1,12 @@
 //! `call` and `read =>`: running procs and closures.
 
 use saxc_ast::{self as ast, Diagnostic, GenericArg, Ident, Pattern, PatternKind, Span};
-use saxc_core::{CmdKind, Mode, ModeVar, Substitution, TypeId, TypeKind, TypeVar};
+use saxc_core::{CmdKind, Mode, ModeVar, ProcId, Substitution, TypeId, TypeKind, TypeVar};
 
 use super::BodyChecker;
 use crate::checker::{Checked, Rejected, counted, reject};
-use crate::signature::Generic;
+use crate::signature::{Generic, Instance, Signature};
 use crate::types::open;
-
-/// The arguments that a call gives for the generics of its callee.
-#[derive(Default)]
-struct Instance {
-    types: Vec<(TypeVar, TypeId)>,
-    modes: Vec<(ModeVar, Mode)>,
-    /// `None` if the callee has no generics.
-    substitution: Option<Substitution>,
-}
 
 impl BodyChecker<'_, '_> {
     pub(super) fn call(&mut self, name: Ident, generics: &[GenericArg], args: &[Ident]) -> Checked<CmdKind> {
@@ -27,24 +18,12 @@ impl BodyChecker<'_, '_> {
         self.count(name, noun, signature.generics.len(), generics.len()).map_err(declared)?;
         self.count(name, "argument", signature.params.len(), args.len()).map_err(declared)?;
 
-        let mut instance = self.instantiate(&signature.generics, generics)?;
-        let mut at_instance = |this: &mut Self, ty| match &mut instance.substitution {
-            Some(substitution) => this.cx.program.types.substitute(ty, substitution),
-            None => ty,
-        };
-        let mut operands = Vec::with_capacity(args.len());
-        for (&arg, &param) in args.iter().zip(&*signature.params) {
-            let expected = at_instance(self, param);
-            operands.push(self.operand(arg, expected)?);
-        }
-        let result = at_instance(self, signature.result);
+        let instance = self.instance(proc, &signature, generics)?;
+        let (params, result) = self.cx.instantiate(&signature, &instance);
+        let args = args.iter().zip(&*params).map(|(&arg, &param)| self.operand(arg, param));
+        let args = args.collect::<Checked<_>>()?;
         self.produces(result)?;
-        Ok(CmdKind::Call {
-            proc,
-            type_args: instance.types.iter().map(|&(_, ty)| ty).collect(),
-            mode_args: instance.modes.iter().map(|&(_, mode)| mode).collect(),
-            args: operands,
-        })
+        Ok(CmdKind::Call { proc, type_args: instance.types, mode_args: instance.modes, args })
     }
 
     pub(super) fn invoke(
@@ -107,20 +86,15 @@ impl BodyChecker<'_, '_> {
         Err(Diagnostic::at(callee.span, message))
     }
 
-    fn instantiate(&mut self, params: &[Generic], args: &[GenericArg]) -> Checked<Instance> {
-        let mut instance = Instance::default();
-        if params.is_empty() {
-            return Ok(instance);
-        }
-        let mut mode_spans = Vec::new();
-        for (&param, &arg) in params.iter().zip(args) {
+    fn instance(&mut self, proc: ProcId, signature: &Signature, args: &[GenericArg]) -> Checked<Instance> {
+        let mut instance = Instance { proc, types: Vec::new(), modes: Vec::new() };
+        let mut mode_params = Vec::new();
+        for (&param, &arg) in signature.generics.iter().zip(args) {
             match (param, arg) {
-                (Generic::Type(var), GenericArg::Type(ty)) => {
-                    instance.types.push((var, self.type_arg(var, ty)?))
-                }
+                (Generic::Type(var), GenericArg::Type(ty)) => instance.types.push(self.type_arg(var, ty)?),
                 (Generic::Mode(var), GenericArg::Mode(word)) => {
-                    instance.modes.push((var, self.cx.resolve_ordered_mode(word)?));
-                    mode_spans.push(word.span);
+                    instance.modes.push(self.cx.resolve_ordered_mode(word)?);
+                    mode_params.push((var, word.span));
                 }
                 (Generic::Type(_), GenericArg::Mode(word)) => {
                     return reject(word.span, "expected a type, found a mode");
@@ -130,11 +104,13 @@ impl BodyChecker<'_, '_> {
                 }
             }
         }
-        let substitution = Substitution::new(instance.types.iter().copied(), instance.modes.iter().copied());
-        for (&(var, _), span) in instance.modes.iter().zip(mode_spans) {
-            self.check_bounds(var, &substitution, span)?;
+        if !mode_params.is_empty() {
+            let substitution = signature.substitution(&instance);
+            mode_params
+                .into_iter()
+                .try_for_each(|(var, span)| self.check_bounds(var, &substitution, span))?;
         }
-        Ok(Instance { substitution: Some(substitution), ..instance })
+        Ok(instance)
     }
 
     fn check_bounds(&mut self, var: ModeVar, substitution: &Substitution, span: Span) -> Checked<()> {

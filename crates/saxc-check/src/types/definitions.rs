@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use saxc_ast::{self as ast, Diagnostic, Ident, Span};
 use saxc_core::{Mode, TypeDef, TypeDefId, TypeId, TypeKind};
 
+use super::holding::Fault;
 use super::resolve::Mention;
 use crate::checker::{Checked, Checker, Rejected, reject};
 use crate::scope::Scope;
@@ -88,8 +89,7 @@ impl Checker<'_> {
             let before = faults.len();
             self.check_recursion(&group, &mut faults);
             if faults.len() == before {
-                let checked = nodes.iter().map(|node| self.check_definition_is_usable(defs[node.index()].1));
-                faults.extend(checked.filter_map(Result::err));
+                self.check_holding(nodes.iter().map(|node| defs[node.index()].1), &mut faults);
             }
             for &(def, _) in &group {
                 self.type_defs.entries[def].is_faulty = faults.len() > before;
@@ -157,21 +157,42 @@ impl Checker<'_> {
         }
     }
 
-    /// Rejects a definition that breaks the holding rules whatever its arguments and the word in force.
-    /// Whether it is well-formed with given ones is checked where it is used.
-    fn check_definition_is_usable(&mut self, def: &ast::TypeDef) -> Checked<()> {
+    /// Checks the holding rules for one group. Its members all reach each other's faults, so the blame goes
+    /// to those that spell one out, or else to the first.
+    fn check_holding<'d>(
+        &mut self,
+        group: impl Iterator<Item = &'d ast::TypeDef>,
+        faults: &mut Vec<Rejected>,
+    ) {
+        let before = faults.len();
+        let mut indirect = None;
+        for def in group {
+            let span = self.ast[def.body].span;
+            match self.unavoidable_fault(def) {
+                Ok(None) => {}
+                Ok(Some(fault)) if self.written_within(fault.holder, span).is_some() => {
+                    faults.push(self.describe_fault(fault, span).into());
+                }
+                Ok(Some(fault)) => _ = indirect.get_or_insert_with(|| self.describe_fault(fault, span)),
+                Err(rejected) => faults.push(rejected),
+            }
+        }
+        faults.extend(indirect.filter(|_| faults.len() == before).map(Rejected::from));
+    }
+
+    /// A fault of `def`, if it has one whatever its arguments and the word in force. Whether it is
+    /// well-formed with given ones is checked where it is used.
+    fn unavoidable_fault(&mut self, def: &ast::TypeDef) -> Checked<Option<Fault>> {
         self.start_definition();
         for param in &def.params {
             self.type_vars.bind(param.name.symbol, TypeId::UNIT);
         }
-        let span = self.ast[def.body].span;
+        let mut first = None;
         for word in [None, Some(Mode::Shared), Some(Mode::Stack)] {
             let ty = self.resolve(def.body, word)?;
-            if self.find_fault(ty, span)?.is_none() {
-                return Ok(());
-            }
+            let Some(fault) = self.find_fault(ty, self.ast[def.body].span)? else { return Ok(None) };
+            first = first.or(Some(fault));
         }
-        self.resolver.start_definition();
-        self.check_type(def.body).map(drop)
+        Ok(first)
     }
 }

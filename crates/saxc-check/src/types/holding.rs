@@ -8,7 +8,7 @@ use crate::checker::{Checked, Checker};
 /// A type that holds, or is applied to, a type that it may not.
 #[derive(Clone, Copy)]
 pub(super) struct Fault {
-    holder: TypeId,
+    pub(super) holder: TypeId,
     mode: Mode,
     held: TypeId,
     /// The definition whose unfolding contains `holder`.
@@ -91,6 +91,12 @@ impl Checker<'_> {
         if holder != Mode::Linear && self.program.types.is_linear(part) { "linear" } else { "second-class" }
     }
 
+    /// The place of `ty` in the annotation at `span`, which was the last to be resolved.
+    pub(super) fn written_within(&self, ty: TypeId, span: Span) -> Option<Span> {
+        self.resolver.written[ty]
+            .filter(|at| at.file == span.file && span.start <= at.start && at.end <= span.end)
+    }
+
     /// The error for an annotation at `span` that unfolds to `fault`.
     pub(super) fn describe_fault(&mut self, fault: Fault, span: Span) -> Diagnostic {
         let Fault { holder, mode, held, inside } = fault;
@@ -103,20 +109,16 @@ impl Checker<'_> {
             }
             _ => format!("a `{word}` cell cannot hold the {class} type `{shown_held}`"),
         };
-        let written_here = |ty: TypeId| {
-            let is_inside = |at: &Span| at.file == span.file && span.start <= at.start && at.end <= span.end;
-            self.resolver.written[ty].filter(is_inside)
-        };
         let mut error = Diagnostic::new(message);
-        error = match (written_here(holder), inside) {
-            (Some(at), _) => error.with_label(at, "this holds it"),
-            (None, None) => error.with_label(span, "this holds it"),
-            (None, Some(def)) => error.with_label(span, "in this type").with_label(
-                self.type_defs.span(def),
-                format!("this definition gives the cell `{shown_holder}`"),
-            ),
-        };
-        match (written_here(held), types.kind(held)) {
+        if let Some(at) = self.written_within(holder, span) {
+            error = error.with_label(at, "this holds it");
+        } else {
+            error = error.with_label(span, "in this type");
+            if let Some(at) = inside.map(|def| self.type_defs.span(def)).or(self.resolver.written[holder]) {
+                error = error.with_label(at, format!("`{shown_holder}` comes from here"));
+            }
+        }
+        match (self.written_within(held, span), types.kind(held)) {
             (Some(at), _) => error.with_label(at, format!("this is {class}")),
             (None, TypeKind::Named { def, .. }) => {
                 error.with_label(self.type_defs.span(*def), format!("`{shown_held}` is {class}"))
