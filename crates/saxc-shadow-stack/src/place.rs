@@ -2,11 +2,11 @@
 //!
 //! Each live reference is in its local, in its slot, or in both. A definition leaves it only in the
 //! local and a collecting call only in the slot; a use or a call fetches it to where it is needed. That
-//! is the lazy restoring of the thesis on Clean-LLVM's shadow stack (section 4.4), which works on a
-//! simulated operand stack. Here each join and loop header also chooses where it expects each reference,
-//! and its predecessors make that so before they leave. Any choice is correct. The ones made keep paths
-//! without a collecting call free of edits, with one exception: a loop that may collect has what it
-//! does not change spilled beforehand, even if it then ends at once.
+//! is the lazy restoring of van Gemert, "Efficient WebAssembly GC Integration for a Functional Graph IR
+//! Language", section 4.4, which works on a simulated operand stack. Here each join and loop header also
+//! chooses where it expects each reference, and its predecessors make that so before they leave. Any
+//! choice is correct. The ones made keep paths without a collecting call free of edits, except that a
+//! loop that may collect has what it does not change spilled beforehand, even if it then ends at once.
 
 use crate::flow::Flow;
 use crate::graph::Graph;

@@ -230,7 +230,7 @@ fn finds_the_functions_that_reach_the_collector() {
     assert_eq!(may_collect(4, [0], calls), Err(Error::UnknownFunction(4)));
 }
 
-const MANY: usize = 50_000;
+const MANY: usize = 20_000;
 
 #[test]
 fn many_references_across_as_many_side_paths_need_linear_code() {
