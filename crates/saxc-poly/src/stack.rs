@@ -1,0 +1,92 @@
+//! The value stack: Sax as a client of the planner of `saxc-modes`.
+//!
+//! Assumes a specialised program, and that later stages push nothing for an injection whose payload has
+//! type `1`, for a boolean, or for a closure that captures neither variables nor tags.
+
+mod describe;
+
+use rustc_hash::FxHashMap;
+use saxc_core::{CmdId, Mode, ProcId, Program, TypeId};
+use saxc_modes::{Function, Mark, Node, Options, Place};
+
+use crate::ClosurePlan;
+use describe::Description;
+
+/// What goes on the value stack, and where the stack is marked and popped.
+///
+/// A command is in *tail position* if it writes the destination of its proc or method. A `Call` of a proc
+/// with a body, an `Apply`, a `Select` or a `Force` there is a *tail call*.
+#[derive(Clone, Debug, Default)]
+pub struct StackPlan {
+    plan: saxc_modes::Plan,
+    /// The marks other than `None`, by the first command of their body.
+    marks: FxHashMap<CmdId, Mark>,
+}
+
+/// Plans the stack of a specialised program. With `infer`, shared sums, closures and lazy records that
+/// never escape go on it too.
+///
+/// `boxes_pair` says whether the `Pair` command that it is given allocates a cell of its own.
+///
+/// # Panics
+/// If the program is not a checked one.
+pub fn stack_plan(
+    program: &Program,
+    closures: &ClosurePlan,
+    infer: bool,
+    boxes_pair: impl Fn(CmdId) -> bool,
+) -> StackPlan {
+    let mut types = (0..program.types.count() as u32).map(|ty| program.types.kind(TypeId::from_u32(ty)));
+    if !infer && !types.any(|kind| kind.mode() == Some(Mode::Stack)) {
+        return StackPlan::default();
+    }
+    let description = Description::new(program, closures, &boxes_pair);
+    let plan =
+        saxc_modes::plan(&description, Options::inferring(infer)).expect("a checked program is well formed");
+    let marks = description.bodies().map(|(function, body)| (body, plan.mark(function)));
+    StackPlan { marks: marks.filter(|&(_, mark)| mark != Mark::None).collect(), plan }
+}
+
+impl StackPlan {
+    /// Whether anything is ever pushed. If not, nothing marks or pops.
+    pub fn uses_stack(&self) -> bool {
+        self.plan.uses_stack()
+    }
+
+    /// Where an `Inject`, a `Closure`, a boxed `Pair`, or a builtin that makes an array, buffer or cell
+    /// allocates.
+    pub fn place(&self, cmd: CmdId) -> Place {
+        self.plan.place(Node(cmd.as_u32()))
+    }
+
+    /// Whether `cmd` pops.
+    ///
+    /// - A `Cut` marks the top before its writer, and pops to it afterwards.
+    /// - A tail call pops to the [`mark`](StackPlan::mark) of its body, and then calls.
+    /// - Any other command in tail position computes its value, and then pops to that mark.
+    pub fn pops(&self, cmd: CmdId) -> bool {
+        self.plan.pops(Node(cmd.as_u32()))
+    }
+
+    /// What the proc or method whose body is the command `body` pops to.
+    pub fn mark(&self, body: CmdId) -> Mark {
+        self.marks.get(&body).copied().unwrap_or_default()
+    }
+
+    /// Whether the proc's mark is [`Mark::Inherited`], so that its callers pass it a base: their own mark
+    /// in a tail call, and otherwise the top of the stack. A root never takes one.
+    pub fn takes_base(&self, proc: ProcId) -> bool {
+        self.plan.mark(Function(proc.as_u32())) == Mark::Inherited
+    }
+
+    /// Whether every method of a function or lazy record takes a base, and every `Apply` and `Select`
+    /// passes one. Otherwise none does. Thunks never do.
+    pub fn closures_take_base(&self) -> bool {
+        self.plan.closures_take_base()
+    }
+
+    /// Whether the proc can return with data on the stack, which a host that calls it must then pop.
+    pub fn leaves_data(&self, proc: ProcId) -> bool {
+        self.plan.leaves_data(Function(proc.as_u32()))
+    }
+}

@@ -1,0 +1,225 @@
+//! Describes a program to `saxc-modes`. The procs are the first functions, and the methods follow.
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+use saxc_core::{
+    Body, Builtin, Cmd, CmdId, CmdKind, Method, Mode, ProcId, Program, TypeId, TypeKind, Types, VarId,
+};
+use saxc_modes::{Arm, Binder, Class, Command, Function, Node, Operand, Signature, Size, Storage, Var};
+
+use crate::ClosurePlan;
+use crate::walk::{Methods, commands};
+
+pub(super) struct Description<'a> {
+    program: &'a Program,
+    closures: &'a ClosurePlan,
+    boxes_pair: &'a dyn Fn(CmdId) -> bool,
+    /// Queries fill its caches.
+    types: RefCell<Types>,
+    methods: Vec<Method>,
+    first_methods: FxHashMap<CmdId, u32>,
+}
+
+fn var(var: VarId) -> Var {
+    Var(var.as_u32())
+}
+
+fn node(cmd: CmdId) -> Node {
+    Node(cmd.as_u32())
+}
+
+/// The program has been checked, so the planner needs no limits.
+fn operands(vars: &[VarId]) -> Vec<Operand<Class>> {
+    vars.iter().map(|&operand| Operand { var: var(operand), limit: None }).collect()
+}
+
+fn make(fields: &[VarId], storage: Storage) -> Command<Class> {
+    Command::Make { fields: operands(fields), storage, updates: None }
+}
+
+fn primitive(args: &[VarId]) -> Command<Class> {
+    Command::Primitive(args.iter().copied().map(var).collect())
+}
+
+impl<'a> Description<'a> {
+    pub fn new(
+        program: &'a Program,
+        closures: &'a ClosurePlan,
+        boxes_pair: &'a dyn Fn(CmdId) -> bool,
+    ) -> Self {
+        let (mut all_methods, mut first_methods) = (Vec::new(), FxHashMap::default());
+        for proc in program.procs.values() {
+            let Body::Cmd(root) = proc.body else { continue };
+            for cmd in commands(program, root, Methods::Enter) {
+                if let CmdKind::Closure { methods, .. } = &program.cmds[cmd].kind {
+                    first_methods.insert(cmd, (program.procs.len() + all_methods.len()) as u32);
+                    all_methods.extend(methods);
+                }
+            }
+        }
+        let types = RefCell::new(program.types.clone());
+        Description { program, closures, boxes_pair, types, methods: all_methods, first_methods }
+    }
+
+    /// Each function that has a body, and its first command.
+    pub fn bodies(&self) -> impl Iterator<Item = (Function, CmdId)> {
+        let procs = self.program.procs.values().map(|proc| match proc.body {
+            Body::Cmd(root) => Some(root),
+            Body::Import { .. } => None,
+        });
+        let bodies = procs.chain(self.methods.iter().map(|method| Some(method.body)));
+        (0..).zip(bodies).filter_map(|(function, body)| Some((Function(function), body?)))
+    }
+
+    fn class_of(&self, ty: TypeId) -> Class {
+        if self.types.borrow_mut().is_second_class(ty) { Class::Second } else { Class::First }
+    }
+
+    fn unfolded(&self, of: VarId) -> TypeId {
+        self.types.borrow_mut().unfold(self.program.vars[of].ty)
+    }
+
+    fn is_shared(&self, ty: TypeId) -> bool {
+        let mut types = self.types.borrow_mut();
+        let unfolded = types.unfold(ty);
+        types.kind(unfolded).mode() == Some(Mode::Shared)
+    }
+
+    fn storage(&self, ty: TypeId, is_constant: bool) -> Storage {
+        match is_constant {
+            true => Storage::None,
+            false if self.is_shared(ty) => Storage::Inferable,
+            false => Storage::Fixed,
+        }
+    }
+
+    fn binder(&self, bound: VarId) -> Binder<Class> {
+        let ty = self.unfolded(bound);
+        let is_scalar = matches!(ty, TypeId::UNIT | TypeId::INT | TypeId::I64 | TypeId::F64);
+        Binder { var: var(bound), qualifier: self.class_of(ty), is_scalar }
+    }
+
+    fn binders(&self, bound: &[VarId]) -> Vec<Binder<Class>> {
+        bound.iter().map(|&bound| self.binder(bound)).collect()
+    }
+
+    fn closure(&self, id: CmdId, ty: TypeId, methods: &[Method]) -> Command<Class> {
+        let first = self.first_methods[&id];
+        if matches!(self.types.borrow_mut().head(ty), TypeKind::Lazy(_)) {
+            return Command::Thunk(Function(first));
+        }
+        let is_constant = self.closures.captures(id).len() + self.closures.captured_tags(id).len() == 0;
+        let methods = (first..).take(methods.len()).map(Function).collect();
+        Command::Closure { methods, storage: self.storage(ty, is_constant) }
+    }
+
+    fn read_sum(&self, scrutinee: VarId, arms: &[saxc_core::Arm]) -> Command<Class> {
+        let is_shared = self.is_shared(self.program.vars[scrutinee].ty);
+        let arm = |arm: &saxc_core::Arm| Arm {
+            binders: self.binders(&[arm.var]),
+            is_reusable: is_shared && self.unfolded(arm.var) != TypeId::UNIT,
+            body: node(arm.body),
+        };
+        Command::Match { scrutinee: var(scrutinee), arms: arms.iter().map(arm).collect() }
+    }
+
+    fn builtin(&self, op: Builtin, args: &[VarId], ty: TypeId) -> Command<Class> {
+        use Builtin::*;
+        match (op, args) {
+            (ArrayNew | ArrayEmpty | BufferNew | BufferEmpty | CellNew, _) => make(args, Storage::Fixed),
+            (ArraySet, &[array, .., element]) => Command::Make {
+                fields: operands(&[element]),
+                storage: Storage::Fixed,
+                updates: Some(var(array)),
+            },
+            (ArrayGet | BufferGet | CellGet, &[cell, ..]) => {
+                Command::Load { cell: var(cell), result: self.class_of(ty) }
+            }
+            (BufferSet | CellSet, &[cell, .., value]) => {
+                Command::Store { cell: var(cell), value: Operand { var: var(value), limit: None } }
+            }
+            _ => primitive(args),
+        }
+    }
+}
+
+impl saxc_modes::Program for Description<'_> {
+    type Qualifier = Class;
+
+    /// An import is described as a primitive, at a node after those of the commands.
+    fn size(&self) -> Size {
+        Size {
+            functions: (self.program.procs.len() + self.methods.len()) as u32,
+            variables: self.program.vars.len() as u32,
+            nodes: (self.program.cmds.len() + self.program.procs.len()) as u32,
+        }
+    }
+
+    fn signature(&self, Function(function): Function) -> Signature<Class> {
+        let program = self.program;
+        let (parameters, result, body) = match program.procs.get(ProcId::from_u32(function)) {
+            Some(proc) => match proc.body {
+                Body::Cmd(root) => (&proc.params[..], proc.result, node(root)),
+                Body::Import { .. } => (&[][..], proc.result, Node(program.cmds.len() as u32 + function)),
+            },
+            None => {
+                let method = &self.methods[function as usize - program.procs.len()];
+                (method.param.as_slice(), program.cmds[method.body].ty, node(method.body))
+            }
+        };
+        Signature { parameters: self.binders(parameters), result: self.class_of(result), body }
+    }
+
+    fn command(&self, Node(index): Node) -> Command<Class> {
+        let id = CmdId::from_u32(index);
+        let Some(&Cmd { ref kind, ty, .. }) = self.program.cmds.get(id) else { return primitive(&[]) };
+        let apply = |closure, args: &[VarId]| Command::Apply {
+            closure: var(closure),
+            arguments: operands(args),
+            result: self.class_of(ty),
+        };
+        let split = |tuple, bound: &[VarId], body| Command::Split {
+            tuple: var(tuple),
+            binders: self.binders(bound),
+            body: node(body),
+        };
+        match *kind {
+            CmdKind::Id(source) => Command::Move(var(source)),
+            CmdKind::Unit | CmdKind::Literal(_) => primitive(&[]),
+            CmdKind::Pair(first, second) => {
+                make(&[first, second], if (self.boxes_pair)(id) { Storage::Fixed } else { Storage::None })
+            }
+            CmdKind::Inject(_, payload) => {
+                make(&[payload], self.storage(ty, self.unfolded(payload) == TypeId::UNIT))
+            }
+            CmdKind::Closure { ref methods, .. } => self.closure(id, ty, methods),
+            CmdKind::Cut { var, writer, rest } => {
+                Command::Let { binder: self.binder(var), writer: node(writer), rest: node(rest) }
+            }
+            CmdKind::ReadUnit { scrutinee, body } => split(scrutinee, &[], body),
+            CmdKind::ReadPair { scrutinee, first, second, body } => split(scrutinee, &[first, second], body),
+            CmdKind::ReadSum { scrutinee, ref arms } => self.read_sum(scrutinee, arms),
+            CmdKind::Apply { closure, arg, .. } => apply(closure, &[arg]),
+            CmdKind::Select { record, .. } => apply(record, &[]),
+            CmdKind::Force(thunk) => Command::Force(var(thunk)),
+            CmdKind::Call { proc, ref args, .. } => match self.program.procs[proc].body {
+                Body::Cmd(_) => Command::Call {
+                    callee: Function(proc.as_u32()),
+                    arguments: operands(args),
+                    result: self.class_of(ty),
+                },
+                Body::Import { .. } => primitive(args),
+            },
+            CmdKind::Builtin { op, ref args } => self.builtin(op, args, ty),
+        }
+    }
+
+    fn class(&self, qualifier: Class) -> Class {
+        qualifier
+    }
+
+    fn fits(&self, lower: Class, upper: Class) -> bool {
+        lower == Class::First || upper == Class::Second
+    }
+}
