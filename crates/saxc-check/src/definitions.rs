@@ -93,8 +93,10 @@ impl<'a> Checker<'a> {
 
     fn check_proc(&mut self, id: saxc_core::ProcId, name: ast::Ident, def: &ast::ProcDef) -> Checked<()> {
         let signature = self.signatures[id].clone().ok_or(Rejected::Elsewhere)?;
+        let start = self.next_start();
         let proc = self.check_body(name, def, &signature)?;
         self.check_linearity(&proc)?;
+        self.check_storage(&proc, start)?;
         self.program.procs.push(proc);
         Ok(())
     }

@@ -23,6 +23,7 @@ mod linearity;
 mod order;
 mod scope;
 mod signature;
+mod storage;
 mod types;
 
 use saxc_ast::Diagnostic;

@@ -4,6 +4,7 @@ mod builder;
 mod core_rules;
 mod extensions;
 mod scale;
+mod storage;
 
 use saxc_ast::{Diagnostic, FileId};
 use saxc_check::{Dialect, check};
