@@ -1,0 +1,62 @@
+//! The `mini-ml` command, as a user meets it.
+
+use std::fs;
+use std::process::Command;
+
+/// Runs the command in a folder that holds `a.ml`. Gives its status, output and errors.
+fn mini_ml(source: impl AsRef<[u8]>, args: &[&str]) -> (i32, String, String) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("a.ml"), source).unwrap();
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_mini-ml")).args(args).current_dir(&folder).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+/// The same text as different editors save it.
+fn encodings(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{text}");
+    vec![
+        text.into(),
+        marked.clone().into(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.chars().map(|c| u8::try_from(c).unwrap()).collect(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        text.replace("let ", "let\u{a0}").into(),
+    ]
+}
+
+#[test]
+fn errors_have_their_line_and_column_in_any_encoding() {
+    for source in encodings("let a = 1\n(* é *) let b = a + true") {
+        let (status, output, errors) = mini_ml(source, &["run", "a.ml"]);
+        assert_eq!((status, &output[..]), (1, ""));
+        assert!(errors.contains("a.ml:2:21") && errors.contains("has type `bool`"), "{errors}");
+    }
+}
+
+#[test]
+fn unreadable_files_and_wrong_usage() {
+    for (args, status, message) in [
+        (&["run", "missing.ml"][..], 1, "cannot read missing.ml"),
+        (&["run", "."], 1, "cannot read ."),
+        (&["run"], 2, "<FILE>"),
+        (&["build", "a.ml"], 2, "--output"),
+        (&["run", "a.ml", "--memory", "none"], 2, "copying"),
+        (&["build", "a.ml", "-o", "./a.ml"], 2, "would overwrite the source"),
+        (&["build", "a.ml", "-o", "a.c", "--target", "c", "--memory", "wasm-gc"], 2, "needs the target"),
+    ] {
+        let (found, _, errors) = mini_ml("", args);
+        assert!(found == status && errors.contains(message), "{args:?}: {found} {errors}");
+    }
+}
+
+#[test]
+fn a_local_ref_needs_no_cell_and_a_fold_takes_both_arguments_at_once() {
+    let source = "let r = ref 0 in for i = 1 to 9 do r := List.fold_left ( + ) !r [i] done; print_int !r";
+    let (status, sax, _) = mini_ml(source, &["run", "a.ml", "--emit", "sax"]);
+    assert_eq!(status, 0);
+    assert!(sax.contains("int * int => int") && !sax.contains("_cell_"), "{sax}");
+}

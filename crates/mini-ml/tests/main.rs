@@ -1,0 +1,6 @@
+//! Tests of the library and of the command.
+
+mod command;
+mod programs;
+mod rejected;
+mod robustness;

@@ -1,0 +1,122 @@
+//! Programs that are refused: each has the text that the error points at, and its message.
+
+#[track_caller]
+fn check(text: &str, place: &str, message: &str) {
+    let error = mini_ml::translate(text).expect_err(text);
+    assert_eq!((&text[error.range().unwrap()], error.message()), (place, message));
+}
+
+#[track_caller]
+fn outside(text: &str, place: &str, constructs: &str) {
+    check(text, place, &format!("{constructs} are outside mini-ml's subset of OCaml"));
+}
+
+#[test]
+fn constructs_outside_the_subset_are_named() {
+    outside("let x = 1\nmodule M = struct end", "module", "modules (`module`)");
+    outside("let f () = let module S = Set.Make (Int) in 1", "module", "modules (`module`)");
+    outside("include List", "include", "modules (`include`)");
+    outside("let x = A.B.c", "B", "nested modules");
+    outside("exception Done", "exception", "exceptions (`exception`)");
+    outside("let x = try 1 with _ -> 2", "try", "exceptions (`try`)");
+    outside("let f x = match x with exception E -> 1", "exception", "exceptions (`exception`)");
+    outside("let f () = raise Exit", "raise", "exceptions (`raise`)");
+    outside("let o = object end", "object", "objects and classes (`object`)");
+    outside("class c = object end", "class", "objects and classes (`class`)");
+    outside("let f o = o#size", "#", "objects and toplevel directives (`#`)");
+    outside("let f ~x = x", "~", "labelled and optional arguments");
+    outside("let f ?(x = 1) () = x", "?", "labelled and optional arguments");
+    outside("type t = x:int -> int", "x", "labelled and optional arguments");
+    outside("let x = `Red", "`", "polymorphic variants");
+    outside("type _ t = I : int t", ":", "GADTs");
+    outside("let f (type a) (x : a) = x", "type", "locally abstract types");
+    outside("type t = { id : 'a. 'a -> 'a }", "'", "polymorphic fields");
+    outside("let f x = let* y = x in y", "let", "binding operators (`let`)");
+    outside("external f : int -> int = \"f\"", "external", "`external` declarations");
+    outside("let rec l = 1 :: l", "l", "values that contain themselves, except under `fun` or `lazy`,");
+    outside(
+        "type 'a t = Z | S of ('a * 'a) t let () = ignore (S Z)",
+        "(S Z)",
+        "types that recur at ever larger arguments (`t`)",
+    );
+    check("let t = Unix.time ()", "Unix.time", "the module `Unix` is not in mini-ml's standard library");
+    check("let f = List.frob", "List.frob", "the value `List.frob` is not in mini-ml's standard library");
+}
+
+#[test]
+fn syntax_errors() {
+    check("let x = (1 + 2\nlet y = 3", "let", "syntax error: expected `)`, found `let`");
+    check("let x = 1 +", "", "syntax error: expected an expression, found the end of the file");
+    check("let = 1 module", "=", "syntax error: expected a pattern, found `=`");
+    check("let x = 1 let y = 2 in y", "in", "syntax error: expected a definition or `;;`, found `in`");
+    check("let x = 1 (* (* *)", "(*", "this comment is never closed");
+    check("let s = \"abc", "\"", "this string is never closed");
+    check("let c = ‘a’", "‘", "`‘` is a typographic quote; write `'`");
+    check("let s = “a”", "“", "`“` is a typographic quote; write `\"`");
+    check(
+        "let x = 2147483648",
+        "2147483648",
+        "`2147483648` does not fit in `int`, which has 32 bits in mini-ml",
+    );
+    check("let x = 12ab", "12ab", "`12ab` is not a valid number");
+    check("let () = Printf.printf \"%y\"", "\"%y\"", "`%y` is not a conversion that mini-ml knows");
+}
+
+#[test]
+fn type_errors() {
+    let mismatch = |text, place, found, wanted| {
+        check(text, place, &format!("this expression has type `{found}`, but `{wanted}` was expected"));
+    };
+    mismatch("let x = 1 + 2.0", "2.0", "float", "int");
+    mismatch("let l = [1; \"a\"]", "\"a\"", "string", "int");
+    mismatch("let f x = if x then 1", "1", "int", "unit");
+    mismatch("let () = Printf.printf \"%d\" 'c'", "'c'", "char", "int");
+    mismatch("let r = ref [] let () = r := [1]; r := [true]", "true", "bool", "int");
+    mismatch("let f = Fun.id Fun.id let p = (f 1, f true)", "true", "bool", "int");
+    mismatch("let f g = (g 1, g true)", "true", "bool", "int");
+    mismatch("let f (x : 'a) = let g (y : 'a) = y in (g 1, g true)", "true", "bool", "int");
+    mismatch("let x : int = List.map", "List.map", "('a -> 'b) -> 'a list -> 'b list", "int");
+    mismatch(
+        "type 'a sink = Sink of ('a -> unit) let s = Fun.id (Sink ignore) let a : int sink = s let b : bool sink = s",
+        "s",
+        "int sink",
+        "bool sink",
+    );
+    check(
+        "let f x = x x",
+        "x",
+        "this expression has type `'a -> 'b`, but `'a` was expected (a type cannot contain itself)",
+    );
+    check(
+        "let f = function 1 -> 1 | 'a' -> 2",
+        "'a'",
+        "this pattern has type `char`, but `int` was expected",
+    );
+    check("let x = 1 2", "1", "this expression has type `int`, so it cannot be applied");
+    check("let x = succ 1 2", "succ", "this function has type `int -> int`, and is given too many arguments");
+}
+
+#[test]
+fn names_and_declarations() {
+    check("let x = y", "y", "unbound value `y`");
+    check("let x = Foo", "Foo", "unbound constructor `Foo`");
+    check("let x : foo = 1", "foo", "unbound type `foo`");
+    check("type t = A of 'a", "'a", "unbound type variable `'a`");
+    check("type t = u list and u = t", "t", "the type abbreviation `t` is cyclic");
+    check("type t = A | A", "A", "the constructor `A` is declared twice");
+    check("type t = list", "list", "the type `list` takes 1 argument(s), but has 0 here");
+    check(
+        "type t = A of int * int let x = A 1",
+        "A 1",
+        "the constructor `A` takes 2 argument(s), but has 1 here",
+    );
+    check("type t = { a : int; b : int } let x = { a = 1 }", "{ a = 1 }", "the field `b` is missing");
+    check("type t = { a : int } let f r = r.a <- 1", "a", "the field `a` is not mutable");
+    check("let f (x, x) = x", "x", "the variable `x` is bound twice");
+    check(
+        "let f = function Some x | None -> 1",
+        "None",
+        "the variable `x` must be bound on both sides of `|`",
+    );
+    check("let rec (a, b) = (1, 2)", "(a, b)", "`let rec` can only define variables");
+}
