@@ -48,6 +48,15 @@ impl Body {
     pub fn size(&self) -> usize {
         self.blocks.values().map(BlockData::size).sum()
     }
+
+    /// Makes `insts` run once, before all else.
+    pub(crate) fn prepend(&mut self, insts: Vec<Inst>) {
+        let (entry, moved) = (self.entry(), self.blocks.push(BlockData::default()));
+        self.blocks[moved] = std::mem::take(&mut self.blocks[entry]);
+        let targets = self.blocks.values_mut().flat_map(|block| block.terminator.successors_mut());
+        targets.filter(|target| **target == entry).for_each(|target| *target = moved);
+        self.blocks[entry] = BlockData::new(insts, Terminator::Jump(moved));
+    }
 }
 
 /// A straight run of instructions.
@@ -65,6 +74,17 @@ impl BlockData {
     /// A block that is not cold.
     pub fn new(insts: Vec<Inst>, terminator: Terminator) -> Self {
         BlockData { insts, terminator, cold: false }
+    }
+
+    /// Visits every mention of a local, to rename it.
+    pub fn visit_locals(&mut self, mut visit: impl FnMut(&mut Local)) {
+        fn local(operand: &mut Operand) -> Option<&mut Local> {
+            if let Operand::Local(local) = operand { Some(local) } else { None }
+        }
+        for inst in &mut self.insts {
+            inst.args.iter_mut().filter_map(local).chain(&mut inst.results).for_each(&mut visit);
+        }
+        self.terminator.args_mut().iter_mut().filter_map(local).for_each(visit);
     }
 
     pub(crate) fn size(&self) -> usize {

@@ -133,6 +133,16 @@ impl Module {
         &self.signatures
     }
 
+    /// Cuts every signature down to its first `limit` parameters and results.
+    pub(crate) fn truncate_signatures(&mut self, limit: usize) {
+        self.interned.clear();
+        for (id, signature) in &mut self.signatures {
+            signature.params.truncate(limit);
+            signature.results.truncate(limit);
+            self.interned.entry(signature.clone()).or_insert(id);
+        }
+    }
+
     /// The type of a function.
     pub fn signature_of(&self, func: Func) -> &SignatureData {
         &self.signatures[self.funcs[func].signature]

@@ -33,6 +33,7 @@ mod casts;
 mod code;
 mod encode;
 mod indices;
+mod limits;
 mod operators;
 mod rotate;
 mod sections;
@@ -71,8 +72,9 @@ impl Backend for WasmBackend {
         module.verify()?;
         passes::simplify(&mut module);
         module.remove_unused();
+        passes::fit_limits(&mut module, &passes::Limits::default())?;
         module.funcs.values_mut().filter_map(|function| function.body_mut()).for_each(rotate::rotate_loops);
-        Ok(sections::encode_module(&module, self.names))
+        sections::encode_module(&module, self.names)
     }
 }
 

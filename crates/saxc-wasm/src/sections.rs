@@ -1,7 +1,7 @@
 //! The sections of the module. Empty ones are left out.
 
 use cranelift_entity::EntitySet;
-use saxc_lir::{Definition, Exported, GcType, GcTypeData, Module, Op, Storage};
+use saxc_lir::{Definition, Error, Exported, GcType, GcTypeData, Module, Op, Storage};
 use wasm_encoder::{
     AbstractHeapType, ArrayType, BranchHints, CodeSection, CompositeInnerType, CompositeType, ConstExpr,
     DataSection, ElementSection, Elements, EntityType, ExportKind, ExportSection, FieldType, FunctionSection,
@@ -11,13 +11,15 @@ use wasm_encoder::{
 
 use crate::encode::encode_function;
 use crate::indices::Indices;
+use crate::limits::check_limits;
 use crate::operators::constant;
 
 /// Names are cut to this length: engines refuse very long ones, and nobody reads them.
 const MAX_NAME_BYTES: usize = 1000;
 
-pub(crate) fn encode_module(module: &Module, names: bool) -> Vec<u8> {
+pub(crate) fn encode_module(module: &Module, names: bool) -> Result<Vec<u8>, Error> {
     let indices = &Indices::new(module);
+    check_limits(indices)?;
     let (imports, functions, hints, code) = functions(indices);
     let mut bytes = wasm_encoder::Module::new().finish();
     append(&mut bytes, types(indices), TypeSection::is_empty);
@@ -33,7 +35,7 @@ pub(crate) fn encode_module(module: &Module, names: bool) -> Vec<u8> {
     if names {
         function_names(indices).append_to(&mut bytes);
     }
-    bytes
+    Ok(bytes)
 }
 
 fn append<S: Section>(bytes: &mut Vec<u8>, section: S, is_empty: fn(&S) -> bool) {

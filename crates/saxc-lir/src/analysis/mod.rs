@@ -1,10 +1,12 @@
-//! Facts about a valid function body, for passes and back ends. Each describes only the reachable blocks.
+//! Facts about valid code, for passes and back ends. Those about a body describe only its reachable blocks.
 
+pub(crate) mod calls;
 mod cfg;
 mod cold;
 mod liveness;
 mod loops;
 
+pub use calls::tail_call_cycles;
 pub use cfg::Cfg;
 pub use cold::cold_blocks;
 pub use liveness::Liveness;

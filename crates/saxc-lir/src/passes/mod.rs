@@ -1,6 +1,19 @@
 //! Passes from LIR to LIR. Each takes a valid module and leaves a valid module that does the same.
+//!
+//! The back ends run [`simplify`] and [`fit_limits`] themselves. The others are for the client to choose.
 
+mod cache_globals;
 mod control;
+mod cut;
+mod forward;
+mod limits;
+mod pin;
+mod preserve;
 mod simplify;
+mod split;
+mod wide;
 
+pub use forward::forward_memory;
+pub use limits::{Limits, fit_limits};
+pub use pin::pin_global;
 pub use simplify::simplify;

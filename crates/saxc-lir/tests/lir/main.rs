@@ -1,4 +1,7 @@
-//! Tests of the IR itself. What its code computes is tested by running it, in `saxc-c`.
+//! Tests of the IR and its passes. What the run-time routines compute is tested by running them, in `saxc-c`.
 
+mod generate;
+mod interpret;
+mod passes;
 mod text;
 mod verify;

@@ -1,5 +1,9 @@
 //! Every module here is validated, and its shape is checked.
 
+#[path = "../../../saxc-lir/tests/lir/generate.rs"]
+mod generate;
+mod huge;
+mod limits;
 mod shape;
 
 use saxc_lir::{Backend, Library, Module, runtime};
@@ -20,4 +24,14 @@ fn emit(module: Module) -> Vec<u8> {
     let bytes = WasmBackend::default().emit(module).unwrap();
     wasmparser::validate(&bytes).map(drop).unwrap();
     bytes
+}
+
+#[test]
+fn random_graphs_validate() {
+    for seed in 0..1000 {
+        let mut module = Module::new();
+        let main = generate::add_program(&mut module, seed);
+        module.export_func("main", main);
+        emit(module);
+    }
 }

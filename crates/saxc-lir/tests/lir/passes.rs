@@ -1,0 +1,130 @@
+use saxc_lir::analysis::{Cfg, Loops, cold_blocks};
+use saxc_lir::passes::{Limits, fit_limits, forward_memory, pin_global, simplify};
+use saxc_lir::{Exported, Func, Global, Library, Module, Op};
+
+use crate::generate::add_program;
+use crate::interpret::run;
+
+fn main_of(module: &Module) -> Func {
+    let Exported::Func(main) = module.exports[0].item else { panic!("the export is a global") };
+    main
+}
+
+fn keeps_meaning(pass: impl Fn(&mut Module, u64)) {
+    for seed in 0..1000 {
+        let mut module = Module::new();
+        let main = add_program(&mut module, seed);
+        module.export_func("main", main);
+        module.verify().unwrap();
+        let expected = run(&module, main);
+        pass(&mut module, seed);
+        module.verify().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        assert_eq!(run(&module, main_of(&module)), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn simplifying_keeps_meaning() {
+    keeps_meaning(|module, _| {
+        simplify(module);
+        module.remove_unused();
+    });
+}
+
+#[test]
+fn forwarding_keeps_meaning() {
+    keeps_meaning(|module, _| forward_memory(module));
+}
+
+#[test]
+fn pinning_keeps_meaning() {
+    keeps_meaning(|module, seed| pin_global(module, Global::from_u32(seed as u32 % 6)).unwrap());
+}
+
+#[test]
+fn fitting_limits_keeps_meaning() {
+    keeps_meaning(|module, seed| {
+        let mut limits = Limits::default();
+        (limits.function_size, limits.piece_size) = (10, 4 + seed as usize % 60);
+        limits.signature_size = 1 + seed as usize % 5;
+        fit_limits(module, &limits).unwrap();
+        for func in module.funcs.keys() {
+            let signature = module.signature_of(func);
+            assert!(signature.params.len().max(signature.results.len()) <= limits.signature_size);
+        }
+    });
+}
+
+fn link(source: &str) -> Module {
+    let (mut library, mut module) = (Library::new(), Module::new());
+    library.add_source("test.lir", source).unwrap();
+    let main = library.func(&mut module, "main").unwrap();
+    module.export_func("main", main);
+    module
+}
+
+/// How many operations of a kind `main` has: on hot paths in loops, and in all.
+fn count(module: &Module, is_counted: fn(Op) -> bool) -> (usize, usize) {
+    let body = module.funcs[main_of(module)].body().unwrap();
+    let cfg = Cfg::new(body);
+    let (loops, cold) = (Loops::new(&cfg), cold_blocks(body, &cfg));
+    let in_block = |&block| body.blocks[block].insts.iter().filter(|inst| is_counted(inst.op)).count();
+    let hot =
+        cfg.order().iter().filter(|&&block| loops.around(block).next().is_some() && !cold.contains(block));
+    (hot.map(in_block).sum(), cfg.order().iter().map(in_block).sum())
+}
+
+fn is_global_access(op: Op) -> bool {
+    matches!(op, Op::GlobalGet(_) | Op::GlobalSet(_))
+}
+
+const BUMP: &str = "
+    global next: i32;
+    global limit: i32;
+    fn refill() { limit += 64; }
+    inline fn bump() -> i32 {
+        if next >=u limit { cold; refill(); }
+        let cell = next;
+        next = cell + 8;
+        return cell;
+    }";
+
+#[test]
+fn a_bump_pointer_stays_in_a_local_through_a_loop() {
+    let mut module =
+        link(&format!("{BUMP} fn main(n: i32) {{ while n {{ store32(bump(), bump()); n -= 1; }} }}"));
+    assert_eq!(count(&module, is_global_access).0, 8);
+    forward_memory(&mut module);
+    assert_eq!(count(&module, is_global_access).0, 0, "{module}");
+}
+
+#[test]
+fn regions_do_not_alias() {
+    let mut module = link(
+        "fn main(frame: i32, cell: i32) -> i32 {
+            shadow_store32(frame, 1);
+            store32(cell, 4, 7);
+            shadow_store32(frame, cell);
+            store32(cell, 8, load32(cell, 4));
+            if cell { shadow_store32(frame, shadow_load32(frame)); }
+            return load32(shadow_load32(frame), 16);
+        }",
+    );
+    forward_memory(&mut module);
+    assert_eq!(count(&module, |op| matches!(op, Op::Load(_))).1, 1, "{module}");
+    assert_eq!(count(&module, |op| matches!(op, Op::Store(_))).1, 3, "{module}");
+}
+
+#[test]
+fn a_pinned_global_is_touched_only_where_the_host_runs() {
+    let mut module = link(
+        "global g: i32;
+        import \"host\" \"log\" fn log();
+        fn main() { g = 1; become inner(); }
+        fn inner() { g += 1; if g < 10 { become main(); } become log(); }",
+    );
+    pin_global(&mut module, Global::from_u32(0)).unwrap();
+    module.verify().unwrap();
+    let text = module.to_string();
+    assert_eq!((text.matches("tail call").count(), text.matches(" g#0").count()), (2, 5), "{text}");
+}
