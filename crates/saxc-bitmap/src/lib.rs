@@ -23,3 +23,7 @@ mod recipe;
 pub use plan::{Plan, TagArgument, plan};
 pub use program::{Bit, Body, Error, Function, Program, Site, Size, TypeVar, Var};
 pub use recipe::{Recipe, RecipeTable, Term, Word, WordFormat, compose};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/passes/bitmap.md")]
+struct Manual;
