@@ -25,3 +25,7 @@ pub use plan::{Mark, Options, Place, Plan, plan};
 pub use program::{
     Arm, Binder, Class, Command, Error, Function, Node, Operand, Program, Signature, Size, Storage, Var,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/passes/modes.md")]
+struct Manual;
