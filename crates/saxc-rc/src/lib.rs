@@ -1,6 +1,6 @@
 //! Precise reference counting, with borrowing and reuse, planned over your own SSA IR.
 //!
-//! Implement [`Program`], call [`plan`], and insert the [`Edit`]s. [`check`] shows independently that
+//! Implement [`Program`], call [`plan()`], and insert the [`Edit`]s. [`check()`] shows independently that
 //! a plan balances on every path.
 
 #![forbid(unsafe_code)]
@@ -62,3 +62,7 @@ pub fn plan(program: &impl Program, options: Options) -> Result<Plan, Error> {
     });
     Ok(Plan { functions: functions.collect() })
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/passes/rc.md")]
+struct Manual;

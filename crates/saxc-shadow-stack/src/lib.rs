@@ -1,4 +1,7 @@
 //! Plans the spills and restores of a shadow stack over your own control-flow graph.
+//!
+//! Implement [`Function`], call [`plan()`], and insert the [`Edit`]s. [`check()`] shows independently that
+//! no stale reference is used. [`may_collect`] finds the functions that can reach the collector.
 
 #![forbid(unsafe_code)]
 
@@ -67,3 +70,7 @@ pub fn plan(function: &impl Function, options: Options) -> Result<Plan, Error> {
     let placement = place::run(&graph, &flow, &mut sets, options);
     Ok(slots::assign(&graph, placement, sets))
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/passes/shadow-stack.md")]
+struct Manual;
