@@ -231,16 +231,8 @@ impl Layout {
             _ if !count_linear && modes.iter().all(|&mode| mode == Mode::Linear) => Ownership::Linear,
             _ => Ownership::Shared,
         };
-        let class = saxc_mir::Class {
-            name: types.display(self.graph.id(members[0])).to_string(),
-            form,
-            ownership,
-            on_stack: modes.contains(&Mode::Stack),
-            polymorphic: false,
-            nullable: false,
-            ctors: Vec::new(),
-            immediates: 0,
-        };
+        let mut class = saxc_mir::Class::new(types.display(self.graph.id(members[0])).to_string(), form, ownership);
+        class.on_stack = modes.contains(&Mode::Stack);
         let code = matches!(self.class_kind(index), TypeKind::Lazy(_))
             .then(|| data.classes.push(saxc_mir::Class { form: Form::Closure, nullable: true, ..class.clone() }));
         let is_closure = class.form == Form::Closure;

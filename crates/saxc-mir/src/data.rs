@@ -94,6 +94,14 @@ pub struct Class {
     pub immediates: u32,
 }
 
+impl Class {
+    /// A class with no constructors yet.
+    pub fn new(name: String, form: Form, ownership: Ownership) -> Self {
+        let (on_stack, polymorphic, nullable) = (false, false, false);
+        Self { name, form, ownership, on_stack, polymorphic, nullable, ctors: Vec::new(), immediates: 0 }
+    }
+}
+
 /// One way to make a value of a class.
 #[derive(Clone, Debug)]
 pub struct Ctor {

@@ -1,0 +1,182 @@
+//! Closures, their methods and dispatchers, and thunks.
+
+use saxc_core::{CmdId, CmdKind, TypeKind, VarId};
+use saxc_layout::{Slot, Ty};
+use saxc_mir::{
+    ClassId, CtorId, Failure, Field, FuncId, Function, Op, Place, Rep, Role, Terminator, Value, Values,
+};
+use saxc_poly::{Mark, Tag};
+
+use crate::body::BodyBuilder;
+use crate::values::Cursor;
+use crate::{Flattener, Input};
+
+/// A thunk's cell holds its state, its closure until that has been started, and then its value.
+const STATE: u32 = 0;
+const CODE: u32 = 1;
+const VALUE: u32 = 2;
+
+const PENDING: u32 = 0;
+const RUNNING: u32 = 1;
+const DONE: u32 = 2;
+
+impl Flattener<'_> {
+    fn class_behind(&self, ty: Ty) -> ClassId {
+        self.input.layout.closure_class(ty).expect("only a closure's type is applied")
+    }
+
+    /// The parameters of a method of `ty`, up to its argument.
+    fn leading_params(&self, ty: Ty, method: u32) -> Vec<Rep> {
+        let class = self.class_behind(ty);
+        let is_thunk = matches!(self.input.layout.kind(ty), TypeKind::Lazy(_));
+        let base = usize::from(self.input.stack.closures_take_base() && !is_thunk);
+        let tags = self.input.layout.signatures(class)[method as usize].tags;
+        [vec![Rep::Ptr(class)], vec![Rep::I32; base + tags]].concat()
+    }
+
+    /// The function that applies a closure of `ty`, to get the result in this place.
+    pub(crate) fn dispatcher(&mut self, ty: Ty, result: Slot) -> FuncId {
+        let (class, method) = (self.class_behind(ty), self.input.layout.method(result));
+        if let Some(&dispatcher) = self.dispatchers.get(&(class, method)) {
+            return dispatcher;
+        }
+        let signature = &self.input.layout.signatures(class)[method as usize];
+        let params = [self.leading_params(ty, method), signature.arg.clone()].concat();
+        let function = Function::new("apply".into(), Role::Dispatcher(method), &params, signature.result.clone());
+        let dispatcher = self.module.functions.push(function);
+        self.dispatchers.insert((class, method), dispatcher);
+        dispatcher
+    }
+
+    pub(crate) fn define_dispatchers(&mut self) {
+        for function in self.module.functions.values_mut() {
+            let Role::Dispatcher(method) = function.role else { continue };
+            let args = function.params().clone();
+            let Rep::Ptr(class) = function.rep(args[0]) else { continue };
+            if self.input.code_references {
+                function.blocks[Function::ENTRY].end = Terminator::Dispatch(method, args);
+                continue;
+            }
+            let mut cases = Vec::new();
+            for ctor in self.module.data.classes[class].ctors.iter().map(|&ctor| &self.module.data.ctors[ctor]) {
+                if let Some(code) = ctor.methods[method as usize] {
+                    let block = function.new_block(&[]);
+                    function.blocks[block].end = Terminator::TailCall(code, args.clone());
+                    cases.push((ctor.index, block));
+                }
+            }
+            if !cases.is_empty() {
+                function.blocks[Function::ENTRY].end = Terminator::Switch(args[0], cases);
+            }
+        }
+    }
+
+    pub(crate) fn define_method(&mut self, closure: CmdId, position: usize) {
+        let Input { program, layout, closures, stack, .. } = self.input;
+        let CmdKind::Closure { methods, .. } = &program.cmds[closure].kind else { return };
+        let (method, ty, ctor) = (methods[position], layout.ty(program.cmds[closure].ty), layout.closure(closure));
+        let result = match (layout.kind(ty), method.label) {
+            (TypeKind::Record(..), Some(label)) => layout.labelled(ty, label),
+            _ => layout.slot(ty, method.param.is_some().into()),
+        };
+        let index = layout.method(result);
+        let mut params = self.leading_params(ty, index);
+        let leading = params.len();
+        if let Some(param) = method.param {
+            params.extend(self.reps_of(param));
+            params.resize(leading + layout.stored(layout.slot(ty, 0)).len(), Rep::I32);
+        }
+        let name = self.module.data.ctors[ctor].name.clone();
+        let mut function = Function::new(name, Role::Method, &params, layout.stored(result).to_vec());
+        function.pinned = self.input.code_references;
+        let params = function.params().clone();
+        if let Some(param) = method.param {
+            self.scalars[param] = params[leading..][..self.reps_of(param).len()].into();
+        }
+
+        let own_tags = closures.closure_tag_parameters(closure);
+        let first_tag = leading - own_tags.len();
+        function.tags = own_tags.map(|var| var.as_u32()).zip(params[first_tag..].iter().copied()).collect();
+        let mut reps = vec![Rep::I32; closures.captured_tags(closure).len()];
+        reps.extend(closures.captures(closure).flat_map(|var| self.reps_of(var)));
+        let mut fields = Cursor::new(&mut function).fields(&self.module.data, ctor, params[0], &reps).into_iter();
+        function.tags.extend(closures.captured_tags(closure).map(|var| var.as_u32()).zip(&mut fields));
+        for var in closures.captures(closure) {
+            self.scalars[var] = fields.by_ref().take(self.reps_of(var).len()).collect();
+        }
+
+        let mark = stack.method_mark(method.body);
+        BodyBuilder::new(self, &mut function).build(method.body, mark, (mark == Mark::Inherited).then(|| params[1]));
+        self.module.data.ctors[ctor].methods[index as usize] = Some(self.module.functions.push(function));
+    }
+}
+
+impl BodyBuilder<'_, '_> {
+    pub(crate) fn closure(&mut self, cmd: CmdId, ty: Ty, methods: usize) -> Value {
+        let Input { layout, closures, .. } = self.input;
+        self.flattener.pending.extend((0..methods).map(|method| (cmd, method)));
+        let mut fields: Values = closures.captured_tags(cmd).map(|var| self.tag(Tag::Var(var))).collect();
+        closures.captures(cmd).for_each(|var| fields.extend_from_slice(&self.flattener.scalars[var]));
+        let place = self.place(cmd);
+        let closure = self.at.construct(&mut self.flattener.module.data, layout.closure(cmd), &fields, place);
+        if !matches!(layout.kind(ty), TypeKind::Lazy(_)) {
+            return closure;
+        }
+        let mut fields = vec![self.at.function.int(PENDING), closure];
+        fields.extend(layout.reps_in(layout.slot(ty, 0)).iter().map(|&rep| self.at.function.bits(rep, 0)));
+        let thunk = self.only_ctor(ty);
+        self.at.construct(&mut self.flattener.module.data, thunk, &fields, Place::Heap)
+    }
+
+    /// The constructor of a mutable cell or a thunk.
+    pub(crate) fn only_ctor(&self, ty: Ty) -> CtorId {
+        let class = self.input.layout.cells(ty).expect("a mutable type has cells");
+        self.flattener.module.data.classes[class].ctors[0]
+    }
+
+    pub(crate) fn get_fields(&mut self, ctor: CtorId, cell: Value, first: u32, reps: &[Rep]) -> Values {
+        let get = |(&rep, index)| self.at.push(Op::Get(Field { ctor, index }), &[cell], &[rep])[0];
+        reps.iter().zip(first..).map(get).collect()
+    }
+
+    pub(crate) fn set_fields(&mut self, ctor: CtorId, cell: Value, first: u32, values: &[Value]) {
+        for (&value, index) in values.iter().zip(first..) {
+            self.at.push(Op::Set(Field { ctor, index }), &[cell, value], &[]);
+        }
+    }
+
+    pub(crate) fn force(&mut self, thunk: VarId) -> Values {
+        let layout = self.input.layout;
+        let (ty, cell) = (self.type_of(thunk), self.scalars(thunk)[0]);
+        let (ctor, slot) = (self.only_ctor(ty), layout.slot(ty, 0));
+        let reps = layout.reps(layout.content(slot));
+        let state = self.get_fields(ctor, cell, STATE, &[Rep::I32])[0];
+        let cases = [PENDING, RUNNING, DONE].map(|state| (state, self.at.function.new_block(&[])));
+        let [(_, pending), (_, running), (_, done)] = cases;
+        let join = self.at.function.new_block(reps);
+        self.at.end(Terminator::Switch(state, cases.into()));
+
+        self.at.block = pending;
+        let code = Rep::Ptr(self.flattener.class_behind(ty));
+        let closure = self.get_fields(ctor, cell, CODE, &[code]);
+        let started = [self.at.function.int(RUNNING), self.at.function.bits(code, 0)];
+        self.set_fields(ctor, cell, STATE, &started);
+        let call = Op::Call(self.flattener.dispatcher(ty, slot));
+        let values = self.at.push_padded(call, &closure, reps, layout.stored(slot).len());
+        self.set_fields(ctor, cell, VALUE, &values);
+        let finished = self.at.function.int(DONE);
+        self.set_fields(ctor, cell, STATE, &[finished]);
+        self.at.end(Terminator::Jump(join, values));
+
+        self.at.block = running;
+        let always = self.at.function.int(1);
+        self.at.push(Op::FailIf(Failure::ThunkCycle), &[always], &[]);
+
+        self.at.block = done;
+        let values = self.get_fields(ctor, cell, VALUE, reps);
+        self.at.end(Terminator::Jump(join, values));
+
+        self.at.block = join;
+        self.at.function.blocks[join].params.clone()
+    }
+}

@@ -1,0 +1,134 @@
+//! Turns specialised Sax into MIR, by carrying out the plans for layout, closures and the stack.
+//!
+//! Each variable becomes its scalars. Each method of a closure becomes a function that takes the
+//! closure first, and applying a closure calls a dispatcher that matches on it: with the whole
+//! program at hand, that is faster than an indirect call, and lets the optimiser treat a known
+//! closure as it treats a known constructor.
+//!
+//! A function's parameters are, in order: its closure, the height of the value stack that it pops
+//! to, its bit tags, and its arguments. It has only those that it needs.
+
+#![forbid(unsafe_code)]
+
+mod body;
+mod builtins;
+mod closures;
+mod printer;
+mod values;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashMap;
+use saxc_core::{Body, CmdId, ProcId, Program, VarId};
+use saxc_layout::Layout;
+use saxc_mir::{
+    Class, ClassId, Data, Export, Form, FuncId, Function, Import, Module, Op, Ownership, Rep, Role, Site,
+    Terminator, Values,
+};
+use saxc_poly::{ClosurePlan, Mark, StackPlan};
+
+use crate::body::BodyBuilder;
+
+/// A program, and what has been decided about it.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    /// The specialised program.
+    pub program: &'a Program,
+    /// The procs whose results the start function prints. With `None` there is no start function.
+    pub entries: Option<&'a [ProcId]>,
+    /// How its types are represented.
+    pub layout: &'a Layout,
+    /// What its closures capture, and which tags go where.
+    pub closures: &'a ClosurePlan,
+    /// Where it pushes and pops.
+    pub stack: &'a StackPlan,
+    /// Whether a dispatcher calls through a code reference in the closure, and does not match on it.
+    pub code_references: bool,
+}
+
+/// Builds the module. Each proc becomes the function of the same number, and each instruction's
+/// [`Site`] is the number of its command.
+pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
+    let strings = string_class(&mut data);
+    let mut flattener = Flattener {
+        input,
+        module: Module { data, ..Module::default() },
+        scalars: SecondaryMap::new(),
+        pending: Vec::new(),
+        dispatchers: FxHashMap::default(),
+        strings,
+    };
+    input.program.procs.keys().for_each(|proc| flattener.declare(proc));
+    input.program.procs.keys().for_each(|proc| flattener.define(proc));
+    while let Some((closure, method)) = flattener.pending.pop() {
+        flattener.define_method(closure, method);
+    }
+    flattener.define_dispatchers();
+    flattener.module.start = input.entries.map(|entries| printer::start(&mut flattener, entries));
+    flattener.module
+}
+
+fn string_class(data: &mut Data) -> ClassId {
+    let existing = data.classes.iter().find(|(_, class)| class.form == Form::Bytes).map(|(id, _)| id);
+    existing.unwrap_or_else(|| data.classes.push(Class::new("string".into(), Form::Bytes, Ownership::Shared)))
+}
+
+fn function_of(proc: ProcId) -> FuncId {
+    FuncId::new(proc.index())
+}
+
+struct Flattener<'a> {
+    input: Input<'a>,
+    module: Module,
+    /// Each variable's scalars, in the function being built.
+    scalars: SecondaryMap<VarId, Values>,
+    /// The methods still to be built, by closure and position.
+    pending: Vec<(CmdId, usize)>,
+    dispatchers: FxHashMap<(ClassId, u32), FuncId>,
+    strings: ClassId,
+}
+
+impl<'a> Flattener<'a> {
+    fn reps_of(&self, var: VarId) -> &'a [Rep] {
+        self.input.layout.reps(self.input.layout.ty(self.input.program.vars[var].ty))
+    }
+
+    fn declare(&mut self, id: ProcId) {
+        let Input { program, layout, closures, stack, .. } = self.input;
+        let proc = &program.procs[id];
+        let hidden = usize::from(stack.mark(id) == Mark::Inherited) + closures.tag_parameters(id).len();
+        let mut params = vec![Rep::I32; hidden];
+        params.extend(proc.params.iter().flat_map(|&param| self.reps_of(param)));
+        let results = layout.stored(layout.result(id)).to_vec();
+        let mut function = Function::new(proc.name.to_string(), Role::Proc, &params, results);
+        function.promised = proc.promises != Default::default();
+        function.pinned = proc.export.is_some();
+        let function = self.module.functions.push(function);
+        self.module.exports.extend(proc.export.as_ref().map(|name| Export { name: name.to_string(), function }));
+    }
+
+    fn define(&mut self, id: ProcId) {
+        let Input { program, closures, stack, .. } = self.input;
+        let proc = &program.procs[id];
+        let mut function = self.module.functions[function_of(id)].clone();
+        match &proc.body {
+            Body::Cmd(body) => {
+                let mut params = function.params().clone().into_iter();
+                let base = if stack.mark(id) == Mark::Inherited { params.next() } else { None };
+                function.tags = closures.tag_parameters(id).map(|var| var.as_u32()).zip(&mut params).collect();
+                for &param in &proc.params {
+                    self.scalars[param] = params.by_ref().take(self.reps_of(param).len()).collect();
+                }
+                BodyBuilder::new(self, &mut function).build(*body, stack.mark(id), base);
+            }
+            Body::Import { module, name } => {
+                let (args, results) = (function.params().clone(), function.results.clone());
+                let (module, name) = (module.to_string(), name.to_string());
+                let import = Import { module, name, params: function.reps(&args), results: results.clone() };
+                let call = Op::Import(self.module.imports.push(import));
+                let values = function.push(Function::ENTRY, call, &args, &results, Site::NONE);
+                function.blocks[Function::ENTRY].end = Terminator::Return(values);
+            }
+        }
+        self.module.functions[function_of(id)] = function;
+    }
+}

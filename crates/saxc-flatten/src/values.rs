@@ -1,0 +1,149 @@
+//! Makes and takes apart pairs and sums, whichever way they are laid out.
+
+use saxc_layout::{Layout, Slot, Storage, Ty};
+use saxc_mir::{
+    Block, ClassId, Constant, CtorId, Data, Function, Op, Ownership, Place, Prim, Rep, Site, Static, Terminator,
+    Value, Values,
+};
+use smallvec::smallvec;
+
+/// The end of a block that is being written.
+pub(crate) struct Cursor<'a> {
+    pub function: &'a mut Function,
+    pub block: Block,
+    pub site: Site,
+}
+
+impl<'a> Cursor<'a> {
+    pub(crate) fn new(function: &'a mut Function) -> Self {
+        Self { function, block: Function::ENTRY, site: Site::NONE }
+    }
+
+    pub(crate) fn push(&mut self, op: Op, args: &[Value], results: &[Rep]) -> Values {
+        self.function.push(self.block, op, args, results, self.site)
+    }
+
+    pub(crate) fn prim(&mut self, prim: Prim, args: &[Value]) -> Value {
+        let rep = if prim.is_comparison() { Rep::I32 } else { self.function.rep(args[0]) };
+        self.push(Op::Prim(prim), args, &[rep])[0]
+    }
+
+    pub(crate) fn end(&mut self, end: Terminator) {
+        let block = &mut self.function.blocks[self.block];
+        (block.end, block.site) = (end, self.site);
+    }
+
+    /// Pads a value with no scalars, if it is going where `width` are expected.
+    pub(crate) fn padded(&mut self, values: &[Value], width: usize) -> Values {
+        if values.len() < width { smallvec![self.function.int(0)] } else { values.into() }
+    }
+
+    /// Appends an operation with `width` results, and returns them as `reps` without any padding.
+    pub(crate) fn push_padded(&mut self, op: Op, args: &[Value], reps: &[Rep], width: usize) -> Values {
+        let mut values = self.push(op, args, if reps.len() < width { &[Rep::I32] } else { reps });
+        values.truncate(reps.len());
+        values
+    }
+
+    pub(crate) fn text(&mut self, data: &mut Data, strings: ClassId, text: &[u8]) -> Value {
+        let text = data.intern(Static::Bytes(strings, text.into()));
+        self.function.constant(Rep::Ptr(strings), Constant::Static(text))
+    }
+
+    pub(crate) fn construct(&mut self, data: &mut Data, ctor: CtorId, fields: &[Value], place: Place) -> Value {
+        let class = data.ctors[ctor].class;
+        if data.is_immediate(ctor) {
+            return self.function.bits(Rep::Ptr(class), data.ctors[ctor].index.into());
+        }
+        data.classes[class].on_stack |= place == Place::Stack;
+        self.push(Op::Construct(ctor, place), fields, &[Rep::Ptr(class)])[0]
+    }
+
+    pub(crate) fn fields(&mut self, data: &Data, ctor: CtorId, cell: Value, reps: &[Rep]) -> Values {
+        match data.class_of(ctor).ownership {
+            _ if data.is_immediate(ctor) => Values::new(),
+            Ownership::Linear => self.push(Op::Open(ctor), &[cell], reps),
+            Ownership::Shared | Ownership::Stack => self.push(Op::Project(ctor), &[cell], reps),
+        }
+    }
+
+    pub(crate) fn pair(&mut self, layout: &Layout, data: &mut Data, ty: Ty, parts: [&[Value]; 2]) -> Values {
+        let mut scalars = Values::new();
+        for (n, part) in parts.into_iter().enumerate() {
+            scalars.extend(self.padded(part, layout.reps_in(layout.slot(ty, n)).len()));
+        }
+        match layout.cells(ty) {
+            Some(class) => smallvec![self.construct(data, data.classes[class].ctors[0], &scalars, Place::Heap)],
+            None => scalars,
+        }
+    }
+
+    pub(crate) fn components(&mut self, layout: &Layout, data: &Data, ty: Ty, pair: &[Value]) -> [Values; 2] {
+        let slots = [layout.slot(ty, 0), layout.slot(ty, 1)];
+        let scalars = match layout.cells(ty) {
+            Some(class) => {
+                let reps = slots.map(|slot| layout.reps_in(slot)).concat();
+                self.fields(data, data.classes[class].ctors[0], pair[0], &reps)
+            }
+            None => pair.into(),
+        };
+        let (first, second) = scalars.split_at(layout.reps_in(slots[0]).len());
+        [(first, slots[0]), (second, slots[1])].map(|(part, slot)| part[..layout.reps(layout.content(slot)).len()].into())
+    }
+
+    /// Makes the alternative of the sum `ty` whose payload goes in `slot`.
+    pub(crate) fn inject(
+        &mut self,
+        layout: &Layout,
+        data: &mut Data,
+        (ty, slot): (Ty, Slot),
+        payload: &[Value],
+        place: Place,
+    ) -> Values {
+        let variant = layout.variant(slot);
+        match variant.storage {
+            Storage::Inline(ref positions) => {
+                let mut scalars: Values = layout.reps(ty).iter().map(|&rep| self.function.bits(rep, 0)).collect();
+                if variant.index > 0 {
+                    scalars[0] = self.function.int(variant.index);
+                }
+                positions.iter().zip(payload).for_each(|(&position, &value)| scalars[position] = value);
+                scalars
+            }
+            // The stack plan expects an empty alternative to need no cell, so mere padding is static.
+            Storage::Boxed(ctor)
+                if payload.is_empty() && layout.is_padded(slot) && data.class_of(ctor).ownership != Ownership::Linear =>
+            {
+                let cell = data.intern(Static::Cell(ctor, vec![(Rep::I32, Constant::Bits(0))]));
+                smallvec![self.function.constant(layout.reps(ty)[0], Constant::Static(cell))]
+            }
+            Storage::Boxed(ctor) => {
+                let fields = self.padded(payload, data.ctors[ctor].fields.len());
+                smallvec![self.construct(data, ctor, &fields, place)]
+            }
+        }
+    }
+
+    /// The payload of a sum that is known to be the alternative of `slot`.
+    pub(crate) fn payload(&mut self, layout: &Layout, data: &Data, slot: Slot, sum: &[Value]) -> Values {
+        match layout.variant(slot).storage {
+            Storage::Inline(ref positions) => positions.iter().map(|&position| sum[position]).collect(),
+            Storage::Boxed(ctor) => {
+                let mut fields = self.fields(data, ctor, sum[0], layout.reps_in(slot));
+                fields.truncate(layout.reps(layout.content(slot)).len());
+                fields
+            }
+        }
+    }
+
+    /// Ends the block by switching on a sum, and returns a block for each of its alternatives.
+    pub(crate) fn switch(&mut self, layout: &Layout, sum: &[Value], slots: &[Slot]) -> Vec<Block> {
+        if slots.len() == 1 {
+            return vec![self.block];
+        }
+        let blocks: Vec<Block> = slots.iter().map(|_| self.function.new_block(&[])).collect();
+        let cases = slots.iter().zip(&blocks).map(|(&slot, &block)| (layout.variant(slot).index, block));
+        self.end(Terminator::Switch(sum[0], cases.collect()));
+        blocks
+    }
+}
