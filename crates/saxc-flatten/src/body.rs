@@ -40,8 +40,8 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         Self { flattener, input, at: Cursor::new(function), mark: None, cuts: Vec::new(), work: Vec::new() }
     }
 
-    pub(crate) fn build(mut self, body: CmdId, mark: Mark, base: Option<Value>) {
-        self.mark = base.or_else(|| (mark != Mark::None).then(|| self.top()));
+    pub(crate) fn build(mut self, body: CmdId, base: Option<Value>) {
+        self.mark = base.or_else(|| (self.input.stack.mark(body) != Mark::None).then(|| self.top()));
         // What a caller lends may be popped from under a function that pops below its own entry.
         self.at.function.pinned |= base.is_some();
         self.work.push((body, Function::ENTRY, None));
@@ -191,7 +191,7 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
     fn proc_arguments(&mut self, call: CmdId, proc: ProcId, args: &[VarId], destination: Destination) -> Values {
         let Input { program, closures, stack, .. } = self.input;
         let mut values = Values::new();
-        values.extend((stack.mark(proc) == Mark::Inherited).then(|| self.base_for_callee(destination)));
+        values.extend(stack.takes_base(proc).then(|| self.base_for_callee(destination)));
         values.extend(closures.tag_arguments(call).iter().map(|argument| self.tag(argument.tag)));
         for (&arg, &param) in args.iter().zip(&program.procs[proc].params) {
             values.extend(self.at.padded(&self.flattener.scalars[arg], self.flattener.reps_of(param).len()));

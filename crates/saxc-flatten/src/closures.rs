@@ -105,8 +105,8 @@ impl Flattener<'_> {
             self.scalars[var] = fields.by_ref().take(self.reps_of(var).len()).collect();
         }
 
-        let mark = stack.method_mark(method.body);
-        BodyBuilder::new(self, &mut function).build(method.body, mark, (mark == Mark::Inherited).then(|| params[1]));
+        let base = (stack.mark(method.body) == Mark::Inherited).then(|| params[1]);
+        BodyBuilder::new(self, &mut function).build(method.body, base);
         self.module.data.ctors[ctor].methods[index as usize] = Some(self.module.functions.push(function));
     }
 }

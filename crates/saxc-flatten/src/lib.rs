@@ -24,7 +24,7 @@ use saxc_mir::{
     Class, ClassId, Data, Export, Form, FuncId, Function, Import, Module, Op, Ownership, Rep, Role, Site,
     Terminator, Values,
 };
-use saxc_poly::{ClosurePlan, Mark, StackPlan};
+use saxc_poly::{ClosurePlan, StackPlan};
 
 use crate::body::BodyBuilder;
 
@@ -95,7 +95,7 @@ impl<'a> Flattener<'a> {
     fn declare(&mut self, id: ProcId) {
         let Input { program, layout, closures, stack, .. } = self.input;
         let proc = &program.procs[id];
-        let hidden = usize::from(stack.mark(id) == Mark::Inherited) + closures.tag_parameters(id).len();
+        let hidden = usize::from(stack.takes_base(id)) + closures.tag_parameters(id).len();
         let mut params = vec![Rep::I32; hidden];
         params.extend(proc.params.iter().flat_map(|&param| self.reps_of(param)));
         let results = layout.stored(layout.result(id)).to_vec();
@@ -113,12 +113,12 @@ impl<'a> Flattener<'a> {
         match &proc.body {
             Body::Cmd(body) => {
                 let mut params = function.params().clone().into_iter();
-                let base = if stack.mark(id) == Mark::Inherited { params.next() } else { None };
+                let base = if stack.takes_base(id) { params.next() } else { None };
                 function.tags = closures.tag_parameters(id).map(|var| var.as_u32()).zip(&mut params).collect();
                 for &param in &proc.params {
                     self.scalars[param] = params.by_ref().take(self.reps_of(param).len()).collect();
                 }
-                BodyBuilder::new(self, &mut function).build(*body, stack.mark(id), base);
+                BodyBuilder::new(self, &mut function).build(*body, base);
             }
             Body::Import { module, name } => {
                 let (args, results) = (function.params().clone(), function.results.clone());

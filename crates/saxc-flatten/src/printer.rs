@@ -11,7 +11,6 @@ use saxc_mir::{
     Block, Class, ClassId, Ctor, CtorId, Form, FuncId, Function, Op, Ownership, Place, Prim, Rep, Role, Routine,
     Terminator, Value, Values,
 };
-use saxc_poly::Mark;
 
 use crate::values::Cursor;
 use crate::{Flattener, Input, function_of};
@@ -50,9 +49,8 @@ pub(crate) fn start(flattener: &mut Flattener<'_>, entries: &[ProcId]) -> FuncId
     let mut at = Cursor::new(&mut function);
     for &entry in entries {
         let mark = stack.uses_stack().then(|| at.push(Op::Mark, &[], &[Rep::I32])[0]);
-        let base: Values = (stack.mark(entry) == Mark::Inherited).then(|| at.push(Op::Mark, &[], &[Rep::I32])[0]).into_iter().collect();
         let (ty, width) = (layout.content(layout.result(entry)), layout.stored(layout.result(entry)).len());
-        let mut value = at.push_padded(Op::Call(function_of(entry)), &base, layout.reps(ty), width);
+        let mut value = at.push_padded(Op::Call(function_of(entry)), &[], layout.reps(ty), width);
         printer.text(&mut at, &format!("value {} = ", program.procs[entry].name));
         if !printer.atom(&mut at, ty, &value) {
             value.extend([at.function.int(0), at.function.bits(Rep::Ptr(after), 0)]);

@@ -130,8 +130,6 @@ pub enum Routine {
     PrintNumber,
     /// `(byte)`: writes one byte.
     PrintByte,
-    /// `()`: empties the output buffer.
-    Flush,
     /// `(s)`: stops the program with this message.
     Abort,
 }

@@ -1,0 +1,211 @@
+//! Lowers one function: its control flow, its calls, and the edits of its plan of counts.
+
+mod inst;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+use saxc_lir::{Error, Func, Local, Operand, Type};
+use saxc_mir::{Block, Cfg, Failure, FuncId, Function, Inst, Op, Rep, Role, Terminator, Value};
+use saxc_rc::{Edit, FunctionPlan, Token};
+
+use crate::counts::site;
+use crate::emitter::{Bitmaps, Emitter, Linker};
+use crate::objects::{Objects, Reuse, Scalar};
+
+/// Past this size a function calls routines for its fast paths, or it would be slow to compile.
+const HUGE: usize = 3000;
+
+/// What the later stages need to know about a function.
+pub(crate) struct Lowered {
+    pub func: Func,
+    pub bitmaps: Bitmaps,
+    /// For each local that may hold a reference, the tag that says whether it does.
+    pub roots: SecondaryMap<Local, Option<Operand>>,
+}
+
+struct Lowerer<'a, 'm> {
+    e: Emitter<'a, 'm>,
+    objects: &'a mut dyn Objects,
+    function: &'m Function,
+    plan: &'a FunctionPlan,
+    locals: SecondaryMap<Value, Option<Local>>,
+    blocks: SecondaryMap<Block, Option<saxc_lir::Block>>,
+    tokens: Vec<Local>,
+    failures: FxHashMap<Failure, saxc_lir::Block>,
+    /// For each case of a switch on an immediate, the value that is one there.
+    immediates: SecondaryMap<Block, Option<Value>>,
+}
+
+pub(crate) fn lower(
+    linker: &mut Linker<'_>,
+    lir: &mut saxc_lir::Module,
+    objects: &mut dyn Objects,
+    id: FuncId,
+    plan: &FunctionPlan,
+) -> Result<Lowered, Error> {
+    let (function, func) = (&linker.mir.functions[id], linker.func(id));
+    let mut e = Emitter::new(linker, lir, func);
+    e.is_program = function.role != Role::Printer;
+    e.compact = !e.linker.options.inline_fast_paths || !e.is_program || function.size() > HUGE;
+    let tokens = plan.token_origins().iter().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
+    let (locals, blocks, failures, immediates) = Default::default();
+    let mut lowerer = Lowerer { e, objects, function, plan, locals, blocks, tokens, failures, immediates };
+    for (position, &param) in function.params().iter().enumerate() {
+        lowerer.locals[param] = Some(lowerer.e.code.param(position));
+    }
+    lowerer.blocks[Function::ENTRY] = lowerer.e.code.current_block();
+    Cfg::order_of(function).into_iter().for_each(|block| lowerer.block(block));
+    let roots = lowerer.roots();
+    Ok(Lowered { func, bitmaps: lowerer.e.finish()?, roots })
+}
+
+impl<'m> Lowerer<'_, 'm> {
+    fn roots(&self) -> SecondaryMap<Local, Option<Operand>> {
+        let mut roots = SecondaryMap::new();
+        let values = self.locals.iter().filter_map(|(value, &local)| Some((local?, self.function.rep(value))));
+        for (local, rep) in values.chain(self.tokens.iter().map(|&token| (token, Rep::Weak))) {
+            if self.objects.is_root(rep) {
+                roots[local] = Some(if let Rep::Any(var) = rep { self.e.tag(var) } else { 1.into() });
+            }
+        }
+        roots
+    }
+
+    fn scalar(&mut self, value: Value) -> Scalar {
+        let rep = self.function.rep(value);
+        let operand = match self.function.as_constant(value) {
+            Some(constant) => self.objects.constant(&mut self.e, rep, constant),
+            None => self.locals[value].expect("a value is defined before it is used").into(),
+        };
+        Scalar { operand, rep }
+    }
+
+    fn scalars(&mut self, values: &[Value]) -> Vec<Scalar> {
+        values.iter().map(|&value| self.scalar(value)).collect()
+    }
+
+    /// The operands for places of other representations.
+    fn converted(&mut self, values: &[Value], reps: impl IntoIterator<Item = Rep>) -> Vec<Operand> {
+        let convert = |(&value, rep)| {
+            let scalar = self.scalar(value);
+            self.objects.convert(&mut self.e, scalar, rep)
+        };
+        values.iter().zip(reps).map(convert).collect()
+    }
+
+    fn arguments(&mut self, callee: FuncId, args: &[Value]) -> Vec<Operand> {
+        let callee = &self.e.linker.mir.functions[callee];
+        self.converted(args, callee.params().iter().map(|&param| callee.rep(param)))
+    }
+
+    fn target(&mut self, block: Block) -> saxc_lir::Block {
+        *self.blocks[block].get_or_insert_with(|| {
+            for &param in &self.function.blocks[block].params {
+                self.locals[param] = Some(self.e.code.local(self.objects.type_of(self.function.rep(param))));
+            }
+            self.e.code.block()
+        })
+    }
+
+    fn block(&mut self, block: Block) {
+        let (data, target) = (&self.function.blocks[block], self.target(block));
+        self.e.code.switch_to(target);
+        if matches!(data.end, Terminator::Unreachable) && block != Function::ENTRY {
+            self.e.code.mark_cold();
+        }
+        for index in 0..=data.insts.len() {
+            if self.e.tags.len() < self.function.tags.len() {
+                self.bind_tags();
+            }
+            for edit in self.plan.edits_before(site(block, index)) {
+                self.edit(edit, self.immediates[block]);
+            }
+            match data.insts.get(index) {
+                Some(inst) => self.inst(block, index, inst),
+                None => self.terminator(&data.end),
+            }
+        }
+    }
+
+    /// Once all the tags are defined, leaves a block in which to compute bitmaps from them.
+    fn bind_tags(&mut self) {
+        let tags = &self.function.tags;
+        if tags.iter().all(|&(_, tag)| self.locals[tag].is_some() || self.function.as_constant(tag).is_some()) {
+            self.e.tags = tags.iter().map(|&(var, tag)| (var, self.scalar(tag).operand)).collect();
+            let (bitmaps, rest) = (self.e.code.block(), self.e.code.block());
+            self.e.code.join(bitmaps);
+            self.e.code.join(rest);
+            self.e.bitmaps.block = Some(bitmaps);
+        }
+    }
+
+    fn inst_at(&self, site: saxc_rc::Site) -> &'m Inst {
+        &self.function.blocks[Block::from_u32(site.block.0)].insts[site.index as usize]
+    }
+
+    /// Runs `action` on the dead cell in a token.
+    fn with_token<T>(&mut self, token: Token, action: impl FnOnce(&mut Self, Reuse<'_>) -> T) -> T {
+        let origin = self.inst_at(self.plan.token_origins()[token.0 as usize]);
+        let (Op::Project(ctor) | Op::Open(ctor)) = origin.op else { unreachable!("only a read makes a token") };
+        let (fields, may_be_null) = (self.scalars(&origin.results), matches!(origin.op, Op::Project(_)));
+        action(self, Reuse { token: self.tokens[token.0 as usize], may_be_null, ctor, fields: &fields })
+    }
+
+    fn edit(&mut self, edit: &Edit, immediate: Option<Value>) {
+        match *edit {
+            Edit::Retain(value) | Edit::Release(value) if Some(Value::from_u32(value.0)) == immediate => {}
+            Edit::Retain(value) => {
+                let value = self.scalar(Value::from_u32(value.0));
+                self.objects.retain(&mut self.e, value);
+            }
+            Edit::Release(value) => {
+                let value = self.scalar(Value::from_u32(value.0));
+                self.objects.release(&mut self.e, value);
+            }
+            Edit::FreeToken(token) => self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse)),
+            Edit::Unpack { cell, project, ref keep, token } => {
+                let (cell, project) = (self.scalar(Value::from_u32(cell.0)), self.inst_at(project));
+                let Op::Project(ctor) = project.op else { unreachable!("only a projected cell is unpacked") };
+                let fields: Vec<_> = self.scalars(&project.results).into_iter().zip(keep.iter().copied()).collect();
+                let token = token.map(|token| self.tokens[token.0 as usize]);
+                self.objects.unpack(&mut self.e, cell.operand, ctor, &fields, token);
+            }
+        }
+    }
+
+    fn terminator(&mut self, end: &Terminator) {
+        match end {
+            Terminator::Jump(block, args) => {
+                let (target, args) = (self.target(*block), self.scalars(args));
+                let params = self.function.blocks[*block].params.iter().filter_map(|&param| self.locals[param]);
+                self.e.code.assign_all(params.zip(args.iter().map(|arg| arg.operand)));
+                self.e.code.jump(target);
+            }
+            Terminator::Switch(value, cases) => {
+                let scalar = self.scalar(*value);
+                let targets: Vec<_> = cases.iter().map(|&(case, block)| (case, self.target(block))).collect();
+                let Rep::Ptr(class) = scalar.rep else { return self.e.go_to_case(scalar.operand, &targets) };
+                let immediates = cases.iter().filter(|case| case.0 < self.e.data.classes[class].immediates);
+                immediates.for_each(|&(_, block)| self.immediates[block] = Some(*value));
+                self.objects.switch(&mut self.e, class, scalar.operand, &targets);
+            }
+            Terminator::Return(values) => {
+                let values = self.converted(values, self.function.results.iter().copied());
+                self.e.code.ret(values);
+            }
+            Terminator::TailCall(callee, args) => {
+                let args = self.arguments(*callee, args);
+                self.e.code.tail_call(self.e.linker.func(*callee), args);
+            }
+            Terminator::Dispatch(method, args) => {
+                let args = self.scalars(args);
+                self.objects.dispatch(&mut self.e, *method, &args);
+            }
+            Terminator::Unreachable => self.e.code.unreachable(),
+        }
+    }
+
+    fn type_of(&self, value: Value) -> Type {
+        self.objects.type_of(self.function.rep(value))
+    }
+}

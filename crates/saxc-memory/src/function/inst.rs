@@ -1,0 +1,160 @@
+//! Lowers one instruction.
+
+use saxc_lir::{Local, Operand};
+use saxc_mir::{Block, Constant, CtorId, Failure, Field, ImportId, Inst, Op, Place, Rep, Routine};
+use smallvec::{SmallVec, smallvec};
+
+use super::Lowerer;
+use crate::arithmetic;
+use crate::counts::site;
+use crate::objects::{Construction, Scalar};
+
+/// How many instructions to look ahead for allocations that can share a check.
+const RUN: usize = 24;
+
+type Locals = SmallVec<[Local; 4]>;
+
+impl Lowerer<'_, '_> {
+    pub(super) fn inst(&mut self, block: Block, index: usize, inst: &Inst) {
+        let results = match inst.op {
+            Op::Call(callee) => {
+                let args = self.arguments(callee, &inst.args);
+                let results = self.e.code.call(self.e.linker.func(callee), args);
+                let returned = results.into_iter().zip(&self.e.linker.mir.functions[callee].results);
+                let scalars = returned.map(|(local, &rep)| Scalar { operand: local.into(), rep });
+                scalars.zip(&inst.results).map(|(from, &to)| self.cast(from, self.function.rep(to))).collect()
+            }
+            _ => {
+                let args = self.scalars(&inst.args);
+                self.operation(block, index, inst, &args)
+            }
+        };
+        inst.results.iter().zip(results).for_each(|(&value, local)| self.locals[value] = Some(local));
+    }
+
+    fn cast(&mut self, from: Scalar, to: Rep) -> Local {
+        let converted = self.objects.convert(&mut self.e, from, to);
+        self.e.code.copy(converted)
+    }
+
+    fn operation(&mut self, block: Block, index: usize, inst: &Inst, args: &[Scalar]) -> Locals {
+        let reps = self.function.reps(&inst.results);
+        let operands: SmallVec<[Operand; 4]> = args.iter().map(|arg| arg.operand).collect();
+        let (objects, e) = (&mut *self.objects, &mut self.e);
+        match inst.op {
+            Op::Prim(prim) => {
+                let result = self.type_of(inst.results[0]);
+                return smallvec![arithmetic::lower(&mut self.e.code, prim, &operands, result)];
+            }
+            Op::Cast => return smallvec![self.cast(args[0], reps[0])],
+            Op::FailIf(failure) => self.fail_if(operands[0], failure),
+            Op::Construct(ctor, place) => return smallvec![self.construct(block, index, ctor, place, args)],
+            Op::Project(ctor) | Op::Open(ctor) => {
+                let load = |(&rep, index)| objects.load(e, operands[0], Field { ctor, index }, rep);
+                let fields = reps.iter().zip(0..).map(load).collect();
+                if let Op::Open(_) = inst.op {
+                    let token = self.plan.token(site(block, index)).map(|token| self.tokens[token.0 as usize]);
+                    objects.consume(e, operands[0], ctor, token);
+                }
+                return fields;
+            }
+            Op::Get(field) => {
+                let value = objects.load(e, operands[0], field, reps[0]);
+                objects.retain(e, Scalar { operand: value.into(), rep: reps[0] });
+                return smallvec![value];
+            }
+            Op::Set(field) => objects.replace(e, operands[0], field, args[1]),
+            Op::Hole(field) => return objects.hole(e, operands[0], field)[..].into(),
+            Op::Fill(ref fields, place) => objects.fill(e, [operands[0], operands[1]], fields, place, args[2]),
+            Op::ArrayNew(class, place) => return smallvec![objects.new_array(e, class, place, operands[0], &args[1..])],
+            Op::Length => return smallvec![objects.length(e, args[0])],
+            Op::ArrayGet => return objects.element(e, args[0], operands[1], &reps, false).into(),
+            Op::ArrayTake => {
+                let element = objects.element(e, args[0], operands[1], &reps[1..], true);
+                return std::iter::once(e.code.copy(operands[0])).chain(element).collect();
+            }
+            Op::ArraySet(place) => {
+                let array = objects.unshare(e, args[0], place);
+                objects.replace_element(e, Scalar { operand: array.into(), ..args[0] }, operands[1], &args[2..]);
+                return smallvec![array];
+            }
+            Op::BufferSet => objects.replace_element(e, args[0], operands[1], &args[2..]),
+            Op::Routine(routine) => return self.routine(routine, args, &operands),
+            Op::Import(import) => return self.import(import, &operands),
+            Op::Mark => {
+                let top = e.attempt(|library, code| library.global(code.module(), "stack_top"));
+                return top.map(|top| e.code.global_get(top)).into_iter().collect();
+            }
+            Op::Pop => drop(e.call("stack_pop", &operands)),
+            Op::Call(_) => unreachable!("a call converts its own operands"),
+        }
+        Locals::new()
+    }
+
+    fn fail_if(&mut self, condition: Operand, failure: Failure) {
+        let (known, next) = (self.failures.get(&failure).copied(), self.e.code.block());
+        let failed = known.unwrap_or_else(|| self.e.code.cold_block());
+        self.e.code.branch(condition, failed, next);
+        if self.failures.insert(failure, failed).is_none() {
+            self.e.code.switch_to(failed);
+            self.e.fail(failure);
+        }
+        self.e.code.switch_to(next);
+    }
+
+    fn construct(&mut self, block: Block, index: usize, ctor: CtorId, place: Place, fields: &[Scalar]) -> Local {
+        let insts = &self.function.blocks[block].insts;
+        let hole = insts[index].args.iter().position(|&arg| self.function.as_constant(arg) == Some(Constant::Undefined));
+        let mut followed_by: SmallVec<[CtorId; 8]> = SmallVec::new();
+        for (later, inst) in insts.iter().enumerate().skip(index + 1).take(RUN) {
+            match inst.op {
+                Op::Construct(ctor, _) if self.plan.token(site(block, later)).is_none() => followed_by.push(ctor),
+                Op::Prim(_) | Op::Cast | Op::Project(_) | Op::Hole(_) => {}
+                _ => break,
+            }
+        }
+        let cell = Construction { ctor, place, fields, hole, reuse: None, followed_by: &followed_by };
+        match self.plan.token(site(block, index)) {
+            None => self.objects.construct(&mut self.e, &cell),
+            Some(token) => self.with_token(token, |this, reuse| {
+                this.objects.construct(&mut this.e, &Construction { reuse: Some(reuse), ..cell })
+            }),
+        }
+    }
+
+    fn routine(&mut self, routine: Routine, args: &[Scalar], operands: &[Operand]) -> Locals {
+        let format_number = match args[0].rep {
+            Rep::I64 => "format_i64",
+            Rep::F64 => "format_f64",
+            _ => "format_i32",
+        };
+        // The second routine, if any, takes the text that the first leaves in memory.
+        let (first, second) = match routine {
+            Routine::Concat | Routine::Slice | Routine::StringOfBuffer => {
+                return smallvec![self.objects.build_string(&mut self.e, routine, args)];
+            }
+            Routine::Show => (format_number, Some("string_from")),
+            Routine::ShowFixed => ("format_fixed", Some("string_from")),
+            Routine::ShowExponent => ("format_exponent", Some("string_from")),
+            Routine::PrintNumber => (format_number, Some("put_bytes")),
+            Routine::Compare => ("compare_strings", None),
+            Routine::StringOfByte => ("string_of_byte", None),
+            Routine::Print => ("print_string", None),
+            Routine::PrintEscaped => ("print_escaped", None),
+            Routine::PrintByte => ("put_byte", None),
+            Routine::Abort => ("abort_with", None),
+        };
+        let results = self.e.call(first, operands);
+        let Some(second) = second else { return results.into() };
+        self.e.call(second, &results.into_iter().map(Operand::from).collect::<Vec<_>>()).into()
+    }
+
+    fn import(&mut self, id: ImportId, args: &[Operand]) -> Locals {
+        let import = &self.e.linker.mir.imports[id];
+        let func = *self.e.linker.imports.entry(id).or_insert_with(|| {
+            let (params, results) = (self.objects.types(&import.params), self.objects.types(&import.results));
+            self.e.code.module().import_func(&import.module, &import.name, &params, &results)
+        });
+        self.e.code.call(func, args.iter().copied()).into()
+    }
+}

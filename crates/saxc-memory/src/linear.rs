@@ -1,0 +1,274 @@
+//! Objects in linear memory, counted or traced. `runtime/cells.lir` describes their headers.
+
+mod arrays;
+mod cells;
+mod counting;
+mod shape;
+mod statics;
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+use saxc_lir::{Block, Error, Func, Local, Operand, Type, Width};
+use saxc_mir::{CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Op, Ownership, Place, Rep, Routine, StaticId};
+
+use self::shape::{Shape, Shapes};
+use crate::emitter::{Emitter, Linker};
+use crate::objects::{Construction, Objects, Reuse, Scalar};
+use crate::{Discipline, MemoryModel, arithmetic};
+
+pub(crate) struct LinearMemory<'a> {
+    model: &'a mut dyn MemoryModel,
+    shapes: Shapes,
+    /// Whether the model is [`Discipline::Counted`].
+    counted: bool,
+    classes: SecondaryMap<ClassId, ClassInfo>,
+    /// Whether a polymorphic scalar can be one that needs retaining.
+    any_is_counted: bool,
+    statics: SecondaryMap<StaticId, u32>,
+    static_end: u32,
+    /// Out-of-line allocators, by size.
+    allocators: FxHashMap<u32, Func>,
+    /// Memory that has been allocated for the cells that come next: its start, and the unused part.
+    run: Option<(Local, std::ops::Range<u32>)>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct ClassInfo {
+    /// Whether its cells are counted or traced.
+    managed: bool,
+    /// Whether it needs retaining: under tracing, only an immutable array does.
+    counted: bool,
+    has_static_cells: bool,
+}
+
+impl<'a> LinearMemory<'a> {
+    pub(crate) fn new(data: &Data, model: &'a mut dyn MemoryModel) -> Self {
+        let counted = model.discipline() == Discipline::Counted;
+        let mut classes: SecondaryMap<ClassId, ClassInfo> = SecondaryMap::new();
+        for (id, class) in &data.classes {
+            let has_cells = class.ctors.len() > class.immediates as usize || matches!(class.form, Form::Array { .. } | Form::Bytes);
+            let managed = has_cells && (!counted || class.ownership == Ownership::Shared);
+            let updated_in_place = matches!(class.form, Form::Array { mutable: false, .. });
+            classes[id] = ClassInfo { managed, counted: managed && (counted || updated_in_place), has_static_cells: false };
+        }
+        Self {
+            model,
+            shapes: Shapes::new(data, counted),
+            counted,
+            any_is_counted: data.classes.iter().any(|(id, class)| class.polymorphic && classes[id].counted),
+            classes,
+            statics: SecondaryMap::new(),
+            static_end: 0,
+            allocators: FxHashMap::default(),
+            run: None,
+        }
+    }
+
+    fn width(&self, rep: Rep) -> Width {
+        Width::of(self.type_of(rep)).unwrap_or(Width::I32)
+    }
+
+    fn is_managed(&self, rep: Rep) -> bool {
+        matches!(rep, Rep::Ptr(class) if self.classes[class].managed)
+    }
+
+    /// The bits of a constant.
+    fn bits(&self, constant: Constant) -> u64 {
+        match constant {
+            Constant::Bits(bits) => bits,
+            Constant::Static(id) => self.statics[id].into(),
+            Constant::TagOf(rep) => self.is_managed(rep).into(),
+            Constant::Undefined => 0,
+        }
+    }
+}
+
+impl Objects for LinearMemory<'_> {
+    fn type_of(&self, rep: Rep) -> Type {
+        match rep {
+            Rep::F64 => Type::F64,
+            _ if self.shapes.bytes_of(rep) == 8 => Type::I64,
+            _ => Type::I32,
+        }
+    }
+
+    fn is_counted(&self, rep: Rep) -> bool {
+        match rep {
+            Rep::Ptr(class) => self.classes[class].counted,
+            Rep::Any(_) => self.any_is_counted,
+            _ => false,
+        }
+    }
+
+    fn is_root(&self, rep: Rep) -> bool {
+        !self.counted && (self.is_managed(rep) || matches!(rep, Rep::Any(_) | Rep::Weak))
+    }
+
+    fn size_class(&self, ctor: CtorId) -> u32 {
+        self.shapes[ctor].bytes | u32::from(self.shapes[ctor].header.is_some()) | u32::from(self.shapes[ctor].is_large) << 1
+    }
+
+    fn prepare(&mut self, linker: &mut Linker<'_>, lir: &mut saxc_lir::Module, graph: &CallGraph) -> Result<(), Error> {
+        let mir = linker.mir;
+        self.add_statics(mir, graph, &mut lir.memory);
+        let (mut has_objects, mut has_counts, mut has_stack) = (false, false, false);
+        let mut sizes = Vec::new();
+        for inst in graph.functions().flat_map(|id| mir.functions[id].insts()) {
+            has_stack |= inst.op.pushes();
+            match inst.op {
+                Op::Construct(ctor, _) => {
+                    let Shape { bytes, header, is_large, .. } = self.shapes[ctor];
+                    has_objects |= is_large;
+                    has_counts |= header.is_some();
+                    if header.is_some() && !is_large && !sizes.contains(&bytes) {
+                        sizes.push(bytes);
+                    }
+                }
+                Op::ArrayNew(..) => has_objects = true,
+                Op::Routine(routine) => has_objects |= routine != Routine::Compare && !inst.results.is_empty(),
+                _ => {}
+            }
+        }
+        sizes.sort_unstable();
+        let library = &mut linker.library;
+        library.define_const("HAS_OBJECTS", has_objects);
+        library.define_const("HAS_COUNTS", has_counts || has_objects);
+        library.define_const("HAS_STACK", has_stack);
+        library.define_const("STATIC_END", self.static_end);
+        library.define_const("HEADER", self.shapes.header);
+        library.define_const("BODY", self.shapes.body());
+        library.define_const("ELEMENTS", self.shapes.elements());
+        library.add_source("cells.lir", include_str!("../runtime/cells.lir"))?;
+        library.add_source("strings.lir", include_str!("../runtime/strings.lir"))?;
+        if self.counted {
+            library.add_source("counts.lir", include_str!("../runtime/counts.lir"))?;
+            library.add_source("value_stack.lir", include_str!("../runtime/value_stack.lir"))?;
+        } else {
+            library.add_source("tracing.lir", include_str!("../runtime/tracing.lir"))?;
+        }
+        self.model.install(library, &sizes)
+    }
+
+    fn constant(&mut self, _: &mut Emitter<'_, '_>, rep: Rep, constant: Constant) -> Operand {
+        match self.type_of(rep) {
+            Type::F64 => Operand::F64(self.bits(constant)),
+            Type::I64 => Operand::I64(self.bits(constant) as i64),
+            _ => Operand::I32(self.bits(constant) as i32),
+        }
+    }
+
+    fn convert(&mut self, e: &mut Emitter<'_, '_>, from: Scalar, to: Rep) -> Operand {
+        match self.type_of(to) {
+            same if same == self.type_of(from.rep) => from.operand,
+            other => arithmetic::reinterpret(&mut e.code, from.operand, other).into(),
+        }
+    }
+
+    fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &[(u32, Block)]) {
+        self.switch_on_ctor(e, class, value, cases);
+    }
+
+    fn construct(&mut self, e: &mut Emitter<'_, '_>, cell: &Construction<'_>) -> Local {
+        self.build_cell(e, cell)
+    }
+
+    fn load(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, field: Field, rep: Rep) -> Local {
+        if field.index == 0 && self.model.watches_reads() {
+            let address = e.code.add(cell, self.shapes[field.ctor].skew);
+            self.touch(e, address.into());
+        }
+        e.code.load(self.width(rep), cell, self.shapes.offset(field))
+    }
+
+    fn replace(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, field: Field, value: Scalar) {
+        self.touch(e, cell);
+        self.overwrite(e, cell, self.shapes.offset(field), value);
+    }
+
+    /// Where nothing moves, a hole is simply the field's address.
+    fn hole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, field: Field) -> [Local; 2] {
+        let offset = self.shapes.offset(field);
+        [if self.counted { e.code.add(cell, offset) } else { e.code.copy(cell) }, e.code.copy(offset)]
+    }
+
+    fn fill(&mut self, e: &mut Emitter<'_, '_>, hole: [Operand; 2], fields: &[Field], place: Place, value: Scalar) {
+        let first = self.shapes.offset(fields[0]);
+        let (address, offset) = match hole {
+            [address, _] if self.counted => (address, 0),
+            [cell, _] if fields.iter().all(|&field| self.shapes.offset(field) == first) => (cell, first),
+            [cell, offset] => (e.code.add(cell, offset).into(), 0),
+        };
+        e.code.store(Width::I32, address, offset, value.operand);
+        if place == Place::Stack {
+            self.park(e, value);
+        }
+    }
+
+    fn consume(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, token: Option<Local>) {
+        let skew = self.shapes[ctor].skew;
+        let address = if skew == 0 { cell } else { e.code.add(cell, skew).into() };
+        match token {
+            Some(token) => e.code.assign(token, address),
+            None => self.free(e, address, ctor),
+        }
+    }
+
+    fn free_token(&mut self, e: &mut Emitter<'_, '_>, reuse: &Reuse<'_>) {
+        let done = reuse.may_be_null.then(|| e.code.begin_if(reuse.token));
+        self.free(e, reuse.token.into(), reuse.ctor);
+        done.inspect(|&done| e.code.join(done));
+    }
+
+    fn retain(&mut self, e: &mut Emitter<'_, '_>, value: Scalar) {
+        self.add_references(e, value, 1.into());
+    }
+
+    fn release(&mut self, e: &mut Emitter<'_, '_>, value: Scalar) {
+        self.drop_reference(e, value);
+    }
+
+    fn unpack(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<Local>) {
+        self.trade_cell_for_fields(e, cell, ctor, fields, token);
+    }
+
+    fn new_array(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, place: Place, length: Operand, element: &[Scalar]) -> Local {
+        self.build_array(e, class, place, length, element)
+    }
+
+    fn length(&mut self, e: &mut Emitter<'_, '_>, array: Scalar) -> Local {
+        self.touch(e, array.operand);
+        e.code.load(Width::I32, array.operand, self.shapes.body())
+    }
+
+    fn element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, reps: &[Rep], take: bool) -> Vec<Local> {
+        self.read_element(e, array, index, reps, take)
+    }
+
+    fn unshare(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, place: Place) -> Local {
+        self.copy_unless_unique(e, array, place)
+    }
+
+    fn replace_element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, element: &[Scalar]) {
+        let (address, offsets) = self.element_address(e, array, index);
+        element.iter().zip(offsets).for_each(|(&value, offset)| self.overwrite(e, address, offset, value));
+    }
+
+    fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local {
+        let (length, fill) = match routine {
+            Routine::Slice => (args[2].operand, "fill_slice"),
+            Routine::Concat => {
+                let (left, right) = (self.length(e, args[0]), self.length(e, args[1]));
+                (e.code.add(left, right).into(), "fill_concat")
+            }
+            _ => (self.length(e, args[0]).into(), "fill_from_buffer"),
+        };
+        let string = e.value_of("new_string", &[length]);
+        let operands: Vec<Operand> = std::iter::once(string.into()).chain(args.iter().take(2).map(|a| a.operand)).collect();
+        e.call(fill, &operands);
+        string
+    }
+
+    fn dispatch(&mut self, _: &mut Emitter<'_, '_>, _: u32, _: &[Scalar]) {
+        unreachable!("a closure in linear memory is matched on");
+    }
+}

@@ -1,0 +1,120 @@
+//! Arrays and buffers.
+
+use saxc_lir::{Local, Operand, Width};
+use saxc_mir::{ClassId, Form, Place, Rep};
+
+use super::LinearMemory;
+use super::shape::{ARRAY, FLAG};
+use crate::emitter::Emitter;
+use crate::objects::{Objects, Scalar};
+
+fn flag_for(place: Place) -> u32 {
+    if place == Place::Stack { FLAG } else { 0 }
+}
+
+impl LinearMemory<'_> {
+    /// The offsets of the first element's scalars, and the bytes of an element. A string's is one.
+    fn element_layout(&self, e: &Emitter<'_, '_>, array: Rep) -> (Vec<u32>, u32) {
+        let first = self.shapes.elements();
+        if let Rep::Ptr(class) = array
+            && let Form::Array { element, .. } = &e.data.classes[class].form
+        {
+            let (offsets, end) = self.shapes.offsets(element, first);
+            return (offsets, end - first);
+        }
+        (vec![first], 1)
+    }
+
+    /// An address, and the offsets from it of an element's scalars.
+    pub(super) fn element_address(&self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand) -> (Operand, Vec<u32>) {
+        self.touch(e, array.operand);
+        let (offsets, stride) = self.element_layout(e, array.rep);
+        let skipped = e.code.mul(index, stride);
+        (e.code.add(array.operand, skipped).into(), offsets)
+    }
+
+    fn array_memory(&self, e: &mut Emitter<'_, '_>, bytes: Local, place: Place) -> Local {
+        if place == Place::Stack {
+            return e.value_of("stack_push", &[bytes.into()]);
+        }
+        e.count_allocation();
+        e.value_of("allocate_bytes", &[bytes.into()])
+    }
+
+    pub(super) fn build_array(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, place: Place, length: Operand, element: &[Scalar]) -> Local {
+        let (offsets, stride) = self.element_layout(e, Rep::Ptr(class));
+        let bytes = e.value_of("array_bytes", &[length, stride.into()]);
+        let array = self.array_memory(e, bytes, place);
+        if self.counted {
+            e.code.store(Width::I32, array, 0, 1);
+        }
+        let bits: Vec<_> = offsets.iter().zip(element).map(|(&at, scalar)| (at, self.bit(e, scalar.rep))).collect();
+        let header = ARRAY | flag_for(place) | (stride / 4) << 4;
+        for (offset, recipe) in self.shapes.descriptor(header, offsets[0]..offsets[0] + stride, bits) {
+            let word = e.bitmap_word(recipe);
+            e.code.store(Width::I32, array, offset, word);
+        }
+        e.code.store(Width::I32, array, self.shapes.body(), length);
+        let done = e.code.begin_if(length);
+        for (&scalar, offset) in element.iter().zip(offsets) {
+            e.code.store(self.width(scalar.rep), array, offset, scalar.operand);
+            self.add_references(e, scalar, length);
+        }
+        e.call("repeat_element", &[array.into(), stride.into()]);
+        e.code.join(done);
+        array
+    }
+
+    pub(super) fn read_element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, reps: &[Rep], take: bool) -> Vec<Local> {
+        let (address, offsets) = self.element_address(e, array, index);
+        if matches!(array.rep, Rep::Ptr(class) if e.data.classes[class].form == Form::Bytes) {
+            return vec![e.code.load(Width::I8, address, offsets[0])];
+        }
+        let locals: Vec<Local> = reps.iter().zip(&offsets).map(|(&rep, &at)| e.code.load(self.width(rep), address, at)).collect();
+        let done = (take && self.counted).then(|| {
+            let count = e.code.load(Width::I32, array.operand, 0);
+            let (unique, shared, done) = (e.code.block(), e.code.cold_block(), e.code.block());
+            let is_unique = e.code.eq(count, 1);
+            e.code.branch(is_unique, unique, shared);
+            e.code.switch_to(unique);
+            for (_, &offset) in reps.iter().zip(&offsets).filter(|(rep, _)| self.is_counted(**rep)) {
+                e.code.store(Width::I32, address, offset, 0);
+            }
+            e.code.jump(done);
+            e.code.switch_to(shared);
+            done
+        });
+        locals.iter().zip(reps).for_each(|(&local, &rep)| self.retain(e, Scalar { operand: local.into(), rep }));
+        done.inspect(|&done| e.code.join(done));
+        locals
+    }
+
+    pub(super) fn copy_unless_unique(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, place: Place) -> Local {
+        let flag = |this: &Self, e: &mut Emitter<'_, '_>| {
+            let header = e.code.load(Width::I32, array.operand, this.shapes.header);
+            e.code.and(header, FLAG)
+        };
+        let must_copy = if self.counted {
+            let count = e.code.load(Width::I32, array.operand, 0);
+            let shared = e.code.ne(count, 1);
+            let may_be_on_stack = matches!(array.rep, Rep::Ptr(class) if e.data.classes[class].on_stack);
+            if place == Place::Heap && may_be_on_stack {
+                let on_stack = flag(self, e);
+                e.code.or(shared, on_stack)
+            } else {
+                shared
+            }
+        } else {
+            flag(self, e)
+        };
+        let unique = e.code.copy(array.operand);
+        let done = e.code.begin_cold_if(must_copy);
+        let (length, stride) = (self.length(e, array), self.element_layout(e, array.rep).1);
+        let bytes = e.value_of("array_bytes", &[length.into(), stride.into()]);
+        let copy = self.array_memory(e, bytes, place);
+        e.call("copy_array", &[copy.into(), array.operand, bytes.into(), flag_for(place).into()]);
+        e.code.assign(unique, copy);
+        e.code.join(done);
+        unique
+    }
+}

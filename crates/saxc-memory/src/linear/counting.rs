@@ -1,0 +1,124 @@
+//! The inline fast paths of reference counting. Under tracing, all that is left of them is to mark
+//! an array as shared.
+
+use saxc_lir::{Local, Operand, Type, Width};
+use saxc_mir::{CtorId, Rep};
+
+use super::LinearMemory;
+use crate::arithmetic::reinterpret;
+use crate::emitter::Emitter;
+use crate::objects::{Objects, Scalar};
+
+impl LinearMemory<'_> {
+    pub(super) fn touch(&self, e: &mut Emitter<'_, '_>, address: Operand) {
+        if self.model.watches_reads() {
+            e.call("touch", &[address]);
+        }
+    }
+
+    /// Writes `action` for where a scalar is a reference of a counted kind, as its tag may have to say.
+    fn if_counted(&mut self, e: &mut Emitter<'_, '_>, value: Scalar, action: impl FnOnce(&mut Self, &mut Emitter<'_, '_>, Operand)) {
+        match value.rep {
+            _ if !self.is_counted(value.rep) || value.operand.as_local().is_none() => {}
+            Rep::Any(var) => {
+                let done = e.code.begin_if(e.tag(var));
+                let reference = reinterpret(&mut e.code, value.operand, Type::I32);
+                action(self, e, reference.into());
+                e.code.join(done);
+            }
+            _ => action(self, e, value.operand),
+        }
+    }
+
+    /// Writes `action` for where a reference has a count: where it is no immediate or static data.
+    fn if_on_heap(&self, e: &mut Emitter<'_, '_>, reference: Operand, rep: Rep, action: impl FnOnce(&mut Emitter<'_, '_>)) {
+        let always = matches!(rep, Rep::Ptr(id) if {
+            let class = &e.data.classes[id];
+            class.immediates == 0 && !class.nullable && !self.classes[id].has_static_cells
+        });
+        let done = (!always).then(|| {
+            let on_heap = e.code.ge_u(reference, self.static_end);
+            e.code.begin_if(on_heap)
+        });
+        self.touch(e, reference);
+        action(e);
+        done.inspect(|&done| e.code.join(done));
+    }
+
+    pub(super) fn add_references(&mut self, e: &mut Emitter<'_, '_>, value: Scalar, references: Operand) {
+        self.if_counted(e, value, |this, e, reference| match () {
+            () if !this.counted => drop(e.call("mark_shared", &[reference])),
+            () if e.compact => drop(e.call("retain", &[reference, references])),
+            () => this.if_on_heap(e, reference, value.rep, |e| {
+                let count = e.code.load(Width::I32, reference, 0);
+                let count = e.code.add(count, references);
+                e.code.store(Width::I32, reference, 0, count);
+            }),
+        });
+    }
+
+    pub(super) fn drop_reference(&mut self, e: &mut Emitter<'_, '_>, value: Scalar) {
+        if !self.counted {
+            return;
+        }
+        self.if_counted(e, value, |this, e, reference| {
+            if e.compact {
+                return drop(e.call("release", &[reference]));
+            }
+            this.if_on_heap(e, reference, value.rep, |e| {
+                let count = e.code.load(Width::I32, reference, 0);
+                let (last, others, done) = (e.code.cold_block(), e.code.block(), e.code.block());
+                let rest = e.code.sub(count, 1);
+                e.code.branch(rest, others, last);
+                e.code.switch_to(last);
+                e.call("destroy", &[reference]);
+                e.code.jump(done);
+                e.code.switch_to(others);
+                e.code.store(Width::I32, reference, 0, rest);
+                e.code.join(done);
+            });
+        });
+    }
+
+    pub(super) fn trade_cell_for_fields(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        cell: Operand,
+        ctor: CtorId,
+        fields: &[(Scalar, bool)],
+        token: Option<Local>,
+    ) {
+        self.touch(e, cell);
+        let count = e.code.load(Width::I32, cell, 0);
+        let (unique, shared, done) = (e.code.block(), e.code.block(), e.code.block());
+        let is_unique = e.code.eq(count, 1);
+        e.code.branch(is_unique, unique, shared);
+
+        e.code.switch_to(shared);
+        fields.iter().filter(|field| field.1).for_each(|field| self.retain(e, field.0));
+        token.inspect(|&token| e.code.assign(token, 0));
+        let counted = self.classes[e.data.ctors[ctor].class].has_static_cells.then(|| e.code.begin_if(count));
+        let rest = e.code.sub(count, 1);
+        e.code.store(Width::I32, cell, 0, rest);
+        counted.inspect(|&counted| e.code.join(counted));
+        e.code.jump(done);
+
+        e.code.switch_to(unique);
+        fields.iter().filter(|field| !field.1).for_each(|field| self.release(e, field.0));
+        self.consume(e, cell, ctor, token);
+        e.code.join(done);
+    }
+
+    /// Stores a value over another of the same type, and releases that.
+    pub(super) fn overwrite(&mut self, e: &mut Emitter<'_, '_>, address: Operand, offset: u32, value: Scalar) {
+        let width = self.width(value.rep);
+        let old = (self.counted && self.is_counted(value.rep)).then(|| e.code.load(width, address, offset));
+        e.code.store(width, address, offset, value.operand);
+        old.inspect(|&old| self.release(e, Scalar { operand: old.into(), ..value }));
+    }
+
+    /// Hands a reference that a stack cell holds to the current region.
+    pub(super) fn park(&mut self, e: &mut Emitter<'_, '_>, value: Scalar) {
+        self.if_counted(e, value, |_, e, reference| drop(e.call("park", &[reference])));
+    }
+}

@@ -1,0 +1,73 @@
+//! The interface of a memory model.
+
+use saxc_lir::{Builder, Error, Library, Local, Operand};
+
+/// What compiled code does for a model, so that the model can tell when a shared value is dead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Discipline {
+    /// It keeps a count in each shared cell, and frees each cell when it dies. Linear cells have no
+    /// header, and second-class ones are on the value stack.
+    ///
+    /// The model's sources must define `allocate_bytes(bytes) -> address`, `free_bytes(address, bytes)`,
+    /// `free_cell(address, bytes)`, `touch(address)` and `enter()`: see `runtime/counts.lir`.
+    Counted,
+    /// It gives every cell a header with a bitmap, and keeps its references on a shadow stack during
+    /// calls that can reach the routine `collect`. It frees nothing.
+    ///
+    /// The model's sources must define what `runtime/tracing.lir` lists.
+    Traced,
+}
+
+/// Where cells come from, and where they go.
+///
+/// A model is mostly routines in the text form of [`saxc_lir::text`]. It may call those of
+/// [`saxc_lir::runtime`], such as `take_pages` and `fail`. Sizes are multiples of four bytes, and
+/// addresses must be too.
+pub trait MemoryModel {
+    /// What compiled code must do for it.
+    fn discipline(&self) -> Discipline;
+
+    /// Adds its routines. `cell_sizes` are the sizes, in ascending order, that `free_cell` may be given.
+    ///
+    /// # Errors
+    ///
+    /// Its text is malformed.
+    fn install(&mut self, library: &mut Library, cell_sizes: &[u32]) -> Result<(), Error>;
+
+    /// Writes the code that allocates a small cell, and returns the local that holds its address.
+    ///
+    /// Under [`Discipline::Traced`] the bytes may be for several cells. A call of `collect` in a cold
+    /// block costs the other paths no spills.
+    ///
+    /// # Errors
+    ///
+    /// A routine cannot be linked.
+    fn allocate(&mut self, library: &mut Library, code: &mut Builder<'_>, bytes: u32) -> Result<Local, Error> {
+        only_result(library.call(code, "allocate_bytes", &[bytes.into()])?)
+    }
+
+    /// Writes the code that frees a small cell, under [`Discipline::Counted`].
+    ///
+    /// # Errors
+    ///
+    /// A routine cannot be linked.
+    fn free(&mut self, library: &mut Library, code: &mut Builder<'_>, cell: Operand, bytes: u32) -> Result<(), Error> {
+        library.call(code, "free_cell", &[cell, bytes.into()]).map(drop)
+    }
+
+    /// Whether a straight run of allocations may share one call of [`MemoryModel::allocate`], under
+    /// [`Discipline::Traced`].
+    fn allocates_runs(&self) -> bool {
+        false
+    }
+
+    /// Whether compiled code calls `touch` before it reads a cell, under [`Discipline::Counted`].
+    fn watches_reads(&self) -> bool {
+        false
+    }
+}
+
+pub(crate) fn only_result(results: Vec<Local>) -> Result<Local, Error> {
+    results.first().copied().ok_or_else(|| Error::Link("a routine returns no result".into()))
+}
