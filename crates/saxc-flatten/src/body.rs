@@ -101,10 +101,22 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
                 return self.call(id, function_of(*proc), args, destination);
             }
             &CmdKind::Apply { closure, arg, .. } => {
-                return self.apply(id, closure, layout.slot(self.type_of(closure), 1), Some(arg), destination);
+                return self.apply(
+                    id,
+                    closure,
+                    layout.slot(self.type_of(closure), 1),
+                    Some(arg),
+                    destination,
+                );
             }
             &CmdKind::Select { record, label } => {
-                return self.apply(id, record, layout.labelled(self.type_of(record), label), None, destination);
+                return self.apply(
+                    id,
+                    record,
+                    layout.labelled(self.type_of(record), label),
+                    None,
+                    destination,
+                );
             }
             &CmdKind::Id(var) => self.scalars(var),
             CmdKind::Unit => Values::new(),
@@ -114,7 +126,13 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
             }
             &CmdKind::Inject(label, payload) => {
                 let (payload, place) = (self.scalars(payload), self.place(id));
-                self.at.inject(layout, &mut self.flattener.module.data, (ty, layout.labelled(ty, label)), &payload, place)
+                self.at.inject(
+                    layout,
+                    &mut self.flattener.module.data,
+                    (ty, layout.labelled(ty, label)),
+                    &payload,
+                    place,
+                )
             }
             CmdKind::Literal(literal) => smallvec![self.literal(literal)],
             CmdKind::Closure { methods, .. } => smallvec![self.closure(id, ty, methods.len())],
@@ -132,7 +150,9 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
             Literal::Int(n) => self.at.function.int(n as u32),
             Literal::I64(n) => self.at.function.bits(Rep::I64, n as u64),
             Literal::F64(x) => self.at.function.bits(Rep::F64, x.to_bits()),
-            Literal::String(ref text) => self.at.text(&mut self.flattener.module.data, self.flattener.strings, text),
+            Literal::String(ref text) => {
+                self.at.text(&mut self.flattener.module.data, self.flattener.strings, text)
+            }
         }
     }
 
@@ -167,7 +187,8 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         }
         for ((arm, slot), block) in arms.iter().zip(slots).zip(blocks) {
             self.at.block = block;
-            self.flattener.scalars[arm.var] = self.at.payload(layout, &self.flattener.module.data, slot, &sum);
+            self.flattener.scalars[arm.var] =
+                self.at.payload(layout, &self.flattener.module.data, slot, &sum);
             self.work.push((arm.body, block, destination));
         }
     }
@@ -180,7 +201,9 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
     pub(crate) fn tag(&mut self, tag: Tag) -> Value {
         let rep = match tag {
             Tag::Var(var) => Rep::Any(var.as_u32()),
-            Tag::Of(ty) => self.input.layout.reps(self.input.layout.ty(ty)).first().copied().unwrap_or(Rep::I32),
+            Tag::Of(ty) => {
+                self.input.layout.reps(self.input.layout.ty(ty)).first().copied().unwrap_or(Rep::I32)
+            }
         };
         match self.at.function.tags.iter().find(|tag| Rep::Any(tag.0) == rep) {
             Some(tag) => tag.1,
@@ -188,7 +211,13 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         }
     }
 
-    fn proc_arguments(&mut self, call: CmdId, proc: ProcId, args: &[VarId], destination: Destination) -> Values {
+    fn proc_arguments(
+        &mut self,
+        call: CmdId,
+        proc: ProcId,
+        args: &[VarId],
+        destination: Destination,
+    ) -> Values {
         let Input { program, closures, stack, .. } = self.input;
         let mut values = Values::new();
         values.extend(stack.takes_base(proc).then(|| self.base_for_callee(destination)));
@@ -214,12 +243,20 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         values.extend(stack.closures_take_base().then(|| self.base_for_callee(destination)));
         values.extend(closures.tag_arguments(call).iter().map(|argument| self.tag(argument.tag)));
         if let Some(arg) = arg {
-            values.extend(self.at.padded(&self.flattener.scalars[arg], layout.stored(layout.slot(ty, 0)).len()));
+            values.extend(
+                self.at.padded(&self.flattener.scalars[arg], layout.stored(layout.slot(ty, 0)).len()),
+            );
         }
         self.call(call, dispatcher, values, destination)
     }
 
-    fn call(&mut self, call: CmdId, callee: FuncId, args: Values, to: Destination) -> Option<(CmdId, Destination)> {
+    fn call(
+        &mut self,
+        call: CmdId,
+        callee: FuncId,
+        args: Values,
+        to: Destination,
+    ) -> Option<(CmdId, Destination)> {
         let Input { program, layout, stack, .. } = self.input;
         if to.is_none() {
             self.pop(self.mark.filter(|_| stack.pops(call)));
@@ -227,7 +264,12 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
             return None;
         }
         let width = self.flattener.module.functions[callee].results.len();
-        let values = self.at.push_padded(Op::Call(callee), &args, layout.reps(layout.ty(program.cmds[call].ty)), width);
+        let values = self.at.push_padded(
+            Op::Call(callee),
+            &args,
+            layout.reps(layout.ty(program.cmds[call].ty)),
+            width,
+        );
         self.deliver(values, to)
     }
 }

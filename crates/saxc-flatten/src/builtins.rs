@@ -119,7 +119,9 @@ impl BodyBuilder<'_, '_> {
         };
         let left = match self.at.function.rep(operands[0]) {
             _ if op == Builtin::Eqz => operands[0],
-            Rep::Ptr(_) if op != Builtin::Same => self.at.push(Op::Routine(Routine::Compare), operands, &[Rep::I32])[0],
+            Rep::Ptr(_) if op != Builtin::Same => {
+                self.at.push(Op::Routine(Routine::Compare), operands, &[Rep::I32])[0]
+            }
             _ => return self.at.prim(prim, operands),
         };
         let zero = self.at.function.bits(self.at.function.rep(left), 0);
@@ -144,7 +146,14 @@ impl BodyBuilder<'_, '_> {
         self.at.function.blocks[join].params.clone()
     }
 
-    fn array(&mut self, op: Builtin, args: &[VarId], mut scalars: Values, result: Ty, place: Place) -> Values {
+    fn array(
+        &mut self,
+        op: Builtin,
+        args: &[VarId],
+        mut scalars: Values,
+        result: Ty,
+        place: Place,
+    ) -> Values {
         let layout = self.input.layout;
         let reads = matches!(op, Builtin::ArrayGet | Builtin::BufferGet | Builtin::BufferSet);
         let array = if reads { self.type_of(args[0]) } else { result };
@@ -153,7 +162,8 @@ impl BodyBuilder<'_, '_> {
         // An element with no scalars is padded, and so is all of an empty array's first element.
         let mut pad = |this: &mut Self, leading: usize| {
             scalars.resize(scalars.len().max(leading), this.at.function.int(0));
-            scalars.extend(element[scalars.len() - leading..].iter().map(|&rep| this.at.function.bits(rep, 0)));
+            scalars
+                .extend(element[scalars.len() - leading..].iter().map(|&rep| this.at.function.bits(rep, 0)));
             scalars.clone()
         };
         match op {

@@ -42,7 +42,8 @@ impl Flattener<'_> {
         }
         let signature = &self.input.layout.signatures(class)[method as usize];
         let params = [self.leading_params(ty, method), signature.arg.clone()].concat();
-        let function = Function::new("apply".into(), Role::Dispatcher(method), &params, signature.result.clone());
+        let function =
+            Function::new("apply".into(), Role::Dispatcher(method), &params, signature.result.clone());
         let dispatcher = self.module.functions.push(function);
         self.dispatchers.insert((class, method), dispatcher);
         dispatcher
@@ -58,7 +59,9 @@ impl Flattener<'_> {
                 continue;
             }
             let mut cases = Vec::new();
-            for ctor in self.module.data.classes[class].ctors.iter().map(|&ctor| &self.module.data.ctors[ctor]) {
+            for ctor in
+                self.module.data.classes[class].ctors.iter().map(|&ctor| &self.module.data.ctors[ctor])
+            {
                 if let Some(code) = ctor.methods[method as usize] {
                     let block = function.new_block(&[]);
                     function.blocks[block].end = Terminator::TailCall(code, args.clone());
@@ -74,7 +77,8 @@ impl Flattener<'_> {
     pub(crate) fn define_method(&mut self, closure: CmdId, position: usize) {
         let Input { program, layout, closures, stack, .. } = self.input;
         let CmdKind::Closure { methods, .. } = &program.cmds[closure].kind else { return };
-        let (method, ty, ctor) = (methods[position], layout.ty(program.cmds[closure].ty), layout.closure(closure));
+        let (method, ty, ctor) =
+            (methods[position], layout.ty(program.cmds[closure].ty), layout.closure(closure));
         let result = match (layout.kind(ty), method.label) {
             (TypeKind::Record(..), Some(label)) => layout.labelled(ty, label),
             _ => layout.slot(ty, method.param.is_some().into()),
@@ -99,7 +103,8 @@ impl Flattener<'_> {
         function.tags = own_tags.map(|var| var.as_u32()).zip(params[first_tag..].iter().copied()).collect();
         let mut reps = vec![Rep::I32; closures.captured_tags(closure).len()];
         reps.extend(closures.captures(closure).flat_map(|var| self.reps_of(var)));
-        let mut fields = Cursor::new(&mut function).fields(&self.module.data, ctor, params[0], &reps).into_iter();
+        let mut fields =
+            Cursor::new(&mut function).fields(&self.module.data, ctor, params[0], &reps).into_iter();
         function.tags.extend(closures.captured_tags(closure).map(|var| var.as_u32()).zip(&mut fields));
         for var in closures.captures(closure) {
             self.scalars[var] = fields.by_ref().take(self.reps_of(var).len()).collect();

@@ -103,7 +103,9 @@ impl<'a> Flattener<'a> {
         function.promised = proc.promises != Default::default();
         function.pinned = proc.export.is_some();
         let function = self.module.functions.push(function);
-        self.module.exports.extend(proc.export.as_ref().map(|name| Export { name: name.to_string(), function }));
+        self.module
+            .exports
+            .extend(proc.export.as_ref().map(|name| Export { name: name.to_string(), function }));
     }
 
     fn define(&mut self, id: ProcId) {
@@ -114,7 +116,8 @@ impl<'a> Flattener<'a> {
             Body::Cmd(body) => {
                 let mut params = function.params().clone().into_iter();
                 let base = if stack.takes_base(id) { params.next() } else { None };
-                function.tags = closures.tag_parameters(id).map(|var| var.as_u32()).zip(&mut params).collect();
+                function.tags =
+                    closures.tag_parameters(id).map(|var| var.as_u32()).zip(&mut params).collect();
                 for &param in &proc.params {
                     self.scalars[param] = params.by_ref().take(self.reps_of(param).len()).collect();
                 }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use saxc_core::{ProcId, TypeKind};
 use saxc_layout::{Slot, Ty};
 use saxc_mir::{
-    Block, Class, ClassId, Ctor, CtorId, Form, FuncId, Function, Op, Ownership, Place, Prim, Rep, Role, Routine,
-    Terminator, Value, Values,
+    Block, Class, ClassId, Ctor, CtorId, Form, FuncId, Function, Op, Ownership, Place, Prim, Rep, Role,
+    Routine, Terminator, Value, Values,
 };
 
 use crate::values::Cursor;
@@ -39,10 +39,12 @@ struct Printer<'a, 'b> {
 
 pub(crate) fn start(flattener: &mut Flattener<'_>, entries: &[ProcId]) -> FuncId {
     let Input { program, layout, stack, .. } = flattener.input;
-    let class = Class { immediates: 1, ..Class::new("what to print next".into(), Form::Sum, Ownership::Linear) };
+    let class =
+        Class { immediates: 1, ..Class::new("what to print next".into(), Form::Sum, Ownership::Linear) };
     let after = flattener.module.data.classes.push(class);
     let (functions, suspended) = Default::default();
-    let mut printer = Printer { flattener, after, functions, suspended, resumable: Vec::new(), pending: Vec::new() };
+    let mut printer =
+        Printer { flattener, after, functions, suspended, resumable: Vec::new(), pending: Vec::new() };
     printer.add_ctor("nothing", Vec::new());
 
     let mut function = Function::new("start".into(), Role::Printer, &[], Vec::new());
@@ -74,7 +76,13 @@ impl Printer<'_, '_> {
     fn add_ctor(&mut self, name: &str, fields: Vec<Rep>) -> CtorId {
         let data = &mut self.flattener.module.data;
         let index = data.classes[self.after].ctors.len() as u32;
-        let ctor = data.ctors.push(Ctor { name: name.into(), class: self.after, index, fields, methods: Vec::new() });
+        let ctor = data.ctors.push(Ctor {
+            name: name.into(),
+            class: self.after,
+            index,
+            fields,
+            methods: Vec::new(),
+        });
         data.classes[self.after].ctors.push(ctor);
         ctor
     }
@@ -104,7 +112,9 @@ impl Printer<'_, '_> {
     fn text(&mut self, at: &mut Cursor<'_>, text: &str) {
         let (routine, arg) = match *text.as_bytes() {
             [byte] => (Routine::PrintByte, at.function.int(byte.into())),
-            ref bytes => (Routine::Print, at.text(&mut self.flattener.module.data, self.flattener.strings, bytes)),
+            ref bytes => {
+                (Routine::Print, at.text(&mut self.flattener.module.data, self.flattener.strings, bytes))
+            }
         };
         at.push(Op::Routine(routine), &[arg], &[]);
     }
@@ -192,7 +202,9 @@ impl Printer<'_, '_> {
             }
             TypeKind::Sum(_, fields) => {
                 let slots: Vec<Slot> = (0..fields.len()).map(|n| layout.slot(ty, n)).collect();
-                for ((block, &slot), field) in at.switch(layout, value, &slots).into_iter().zip(&slots).zip(&**fields) {
+                for ((block, &slot), field) in
+                    at.switch(layout, value, &slots).into_iter().zip(&slots).zip(&**fields)
+                {
                     at.block = block;
                     let payload = at.payload(layout, &self.flattener.module.data, slot, value);
                     self.text(at, &format!("'{} ", program.types.label_name(field.label)));

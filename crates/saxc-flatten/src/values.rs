@@ -2,8 +2,8 @@
 
 use saxc_layout::{Layout, Slot, Storage, Ty};
 use saxc_mir::{
-    Block, ClassId, Constant, CtorId, Data, Function, Op, Ownership, Place, Prim, Rep, Site, Static, Terminator,
-    Value, Values,
+    Block, ClassId, Constant, CtorId, Data, Function, Op, Ownership, Place, Prim, Rep, Site, Static,
+    Terminator, Value, Values,
 };
 use smallvec::smallvec;
 
@@ -50,7 +50,13 @@ impl<'a> Cursor<'a> {
         self.function.constant(Rep::Ptr(strings), Constant::Static(text))
     }
 
-    pub(crate) fn construct(&mut self, data: &mut Data, ctor: CtorId, fields: &[Value], place: Place) -> Value {
+    pub(crate) fn construct(
+        &mut self,
+        data: &mut Data,
+        ctor: CtorId,
+        fields: &[Value],
+        place: Place,
+    ) -> Value {
         let class = data.ctors[ctor].class;
         if data.is_immediate(ctor) {
             return self.function.bits(Rep::Ptr(class), data.ctors[ctor].index.into());
@@ -73,7 +79,9 @@ impl<'a> Cursor<'a> {
             scalars.extend(self.padded(part, layout.reps_in(layout.slot(ty, n)).len()));
         }
         match layout.cells(ty) {
-            Some(class) => smallvec![self.construct(data, data.classes[class].ctors[0], &scalars, Place::Heap)],
+            Some(class) => {
+                smallvec![self.construct(data, data.classes[class].ctors[0], &scalars, Place::Heap)]
+            }
             None => scalars,
         }
     }
@@ -88,7 +96,8 @@ impl<'a> Cursor<'a> {
             None => pair.into(),
         };
         let (first, second) = scalars.split_at(layout.reps_in(slots[0]).len());
-        [(first, slots[0]), (second, slots[1])].map(|(part, slot)| part[..layout.reps(layout.content(slot)).len()].into())
+        [(first, slots[0]), (second, slots[1])]
+            .map(|(part, slot)| part[..layout.reps(layout.content(slot)).len()].into())
     }
 
     /// Makes the alternative of the sum `ty` whose payload goes in `slot`.
@@ -103,7 +112,8 @@ impl<'a> Cursor<'a> {
         let variant = layout.variant(slot);
         match variant.storage {
             Storage::Inline(ref positions) => {
-                let mut scalars: Values = layout.reps(ty).iter().map(|&rep| self.function.bits(rep, 0)).collect();
+                let mut scalars: Values =
+                    layout.reps(ty).iter().map(|&rep| self.function.bits(rep, 0)).collect();
                 if variant.index > 0 {
                     scalars[0] = self.function.int(variant.index);
                 }
@@ -112,7 +122,9 @@ impl<'a> Cursor<'a> {
             }
             // The stack plan expects an empty alternative to need no cell, so mere padding is static.
             Storage::Boxed(ctor)
-                if payload.is_empty() && layout.is_padded(slot) && data.class_of(ctor).ownership != Ownership::Linear =>
+                if payload.is_empty()
+                    && layout.is_padded(slot)
+                    && data.class_of(ctor).ownership != Ownership::Linear =>
             {
                 let cell = data.intern(Static::Cell(ctor, vec![(Rep::I32, Constant::Bits(0))]));
                 smallvec![self.function.constant(layout.reps(ty)[0], Constant::Static(cell))]

@@ -34,7 +34,13 @@ pub(crate) struct Class {
 }
 
 impl Layout {
-    pub(crate) fn choose_shapes(&mut self, program: &mut Program, entries: &[ProcId], options: Options, data: &mut Data) {
+    pub(crate) fn choose_shapes(
+        &mut self,
+        program: &mut Program,
+        entries: &[ProcId],
+        options: Options,
+        data: &mut Data,
+    ) {
         self.gather_classes(&program.types);
         // Sums with a choice break the cycles that they are on. What is still cyclic has no values.
         self.break_cycles(|layout, class| {
@@ -80,7 +86,9 @@ impl Layout {
             for (n, slot) in self.graph.slots(ty).enumerate() {
                 if seen.insert(self.graph.identity(slot)) {
                     class.slots.push(match self.graph.kind(ty) {
-                        TypeKind::Sum(_, fields) | TypeKind::Record(_, fields) => (slot, Some(fields[n].label)),
+                        TypeKind::Sum(_, fields) | TypeKind::Record(_, fields) => {
+                            (slot, Some(fields[n].label))
+                        }
                         _ => (slot, None),
                     });
                 }
@@ -103,7 +111,8 @@ impl Layout {
         self.classes.keys().for_each(|_| _ = contains.add_node(()));
         let mut contains_itself = EntitySet::<ClassIndex>::new();
         for (index, class) in &self.classes {
-            if !class.is_recursive && matches!(self.class_kind(index), TypeKind::Pair(..) | TypeKind::Sum(..)) {
+            if !class.is_recursive && matches!(self.class_kind(index), TypeKind::Pair(..) | TypeKind::Sum(..))
+            {
                 let slots = class.members.iter().flat_map(|&member| self.graph.slots(member));
                 for inner in slots.map(|slot| self.class_of[self.content(slot)]) {
                     contains.add_edge(NodeIndex::new(index.index()), NodeIndex::new(inner.index()), ());
@@ -128,14 +137,20 @@ impl Layout {
     /// Whether something outside the program must free a linear value that it cannot take apart: a
     /// printed closure, or a handle. Linear cells then carry counts and bitmaps like shared ones.
     fn host_drops_linear_values(&self, program: &mut Program, entries: &[ProcId]) -> bool {
-        let outward = program.procs.values().filter(|proc| proc.export.is_some() || matches!(proc.body, Body::Import { .. }));
-        let crossing: Vec<_> =
-            outward.flat_map(|proc| proc.params.iter().map(|&param| program.vars[param].ty).chain([proc.result])).collect();
+        let outward = program
+            .procs
+            .values()
+            .filter(|proc| proc.export.is_some() || matches!(proc.body, Body::Import { .. }));
+        let crossing: Vec<_> = outward
+            .flat_map(|proc| proc.params.iter().map(|&param| program.vars[param].ty).chain([proc.result]))
+            .collect();
         let mut work: Vec<Ty> = entries.iter().map(|&entry| self.content(self.result(entry))).collect();
         let mut seen = EntitySet::<Ty>::new();
         while let Some(ty) = work.pop() {
             match self.kind(ty) {
-                TypeKind::Function { mode: Mode::Linear, .. } | TypeKind::Record(Mode::Linear, _) => return true,
+                TypeKind::Function { mode: Mode::Linear, .. } | TypeKind::Record(Mode::Linear, _) => {
+                    return true;
+                }
                 TypeKind::Pair(..) | TypeKind::Sum(..) if seen.insert(ty) => {
                     work.extend(self.graph.slots(ty).map(|slot| self.content(slot)));
                 }
@@ -170,10 +185,13 @@ impl Layout {
             TypeKind::Pair(..) => {
                 let scalars: Vec<Rep> = parts().flatten().copied().collect();
                 // A lone polymorphic scalar could be anything, so it cannot have a tag of its own.
-                (scalars.len() <= widest && !(class.is_argument && scalars == [Rep::Opaque])).then_some(scalars)
+                (scalars.len() <= widest && !(class.is_argument && scalars == [Rep::Opaque]))
+                    .then_some(scalars)
             }
             TypeKind::Sum(..) if parts().all(<[Rep]>::is_empty) => self.overlay(index, 1, data),
-            TypeKind::Sum(..) if !options.unbox_sums || parts().flatten().any(|&rep| rep == Rep::Opaque) => None,
+            TypeKind::Sum(..) if !options.unbox_sums || parts().flatten().any(|&rep| rep == Rep::Opaque) => {
+                None
+            }
             TypeKind::Sum(..) if class.slots.len() == 1 => self.overlay(index, widest, data),
             TypeKind::Sum(..) => self.overlay(index, widest.min(WIDEST_SUM), data),
             _ => None,
@@ -196,7 +214,8 @@ impl Layout {
             if scalars.len() > widest {
                 return None;
             }
-            variants.push((self.graph.identity(slot), Variant { index, storage: Storage::Inline(positions) }));
+            variants
+                .push((self.graph.identity(slot), Variant { index, storage: Storage::Inline(positions) }));
         }
         for rep in &scalars {
             if let Rep::Ptr(class) = *rep {
@@ -208,7 +227,13 @@ impl Layout {
     }
 
     /// Adds a class of cells, whose constructors come once every class has its scalars.
-    fn add_cells(&mut self, index: ClassIndex, types: &mut Types, count_linear: bool, data: &mut Data) -> ClassId {
+    fn add_cells(
+        &mut self,
+        index: ClassIndex,
+        types: &mut Types,
+        count_linear: bool,
+        data: &mut Data,
+    ) -> ClassId {
         let members = &self.classes[index].members;
         let mode = |member: &Ty| match self.kind(*member) {
             TypeKind::Pair(..) if types.is_linear(self.graph.id(*member)) => Mode::Linear,
@@ -231,10 +256,12 @@ impl Layout {
             _ if !count_linear && modes.iter().all(|&mode| mode == Mode::Linear) => Ownership::Linear,
             _ => Ownership::Shared,
         };
-        let mut class = saxc_mir::Class::new(types.display(self.graph.id(members[0])).to_string(), form, ownership);
+        let mut class =
+            saxc_mir::Class::new(types.display(self.graph.id(members[0])).to_string(), form, ownership);
         class.on_stack = modes.contains(&Mode::Stack);
-        let code = matches!(self.class_kind(index), TypeKind::Lazy(_))
-            .then(|| data.classes.push(saxc_mir::Class { form: Form::Closure, nullable: true, ..class.clone() }));
+        let code = matches!(self.class_kind(index), TypeKind::Lazy(_)).then(|| {
+            data.classes.push(saxc_mir::Class { form: Form::Closure, nullable: true, ..class.clone() })
+        });
         let is_closure = class.form == Form::Closure;
         let cells = data.classes.push(class);
         self.classes[index].cells = Some(cells);

@@ -11,7 +11,12 @@ use crate::{Layout, Options, Signature, Storage, Variant};
 type Draft<K> = (K, String, Vec<Rep>);
 
 /// Adds a class's constructors, with those that need no cell first.
-fn add_ctors<K>(data: &mut Data, class: ClassId, mut drafts: Vec<Draft<K>>, all_cells: bool) -> Vec<(K, CtorId)> {
+fn add_ctors<K>(
+    data: &mut Data,
+    class: ClassId,
+    mut drafts: Vec<Draft<K>>,
+    all_cells: bool,
+) -> Vec<(K, CtorId)> {
     drafts.sort_by_key(|draft| !draft.2.is_empty());
     let immediates = drafts.iter().filter(|draft| draft.2.is_empty() && !all_cells).count();
     data.classes[class].immediates = immediates as u32;
@@ -28,7 +33,8 @@ impl Layout {
         for (index, class) in &self.classes {
             let Some(cells) = class.cells else { continue };
             let contents = || class.slots.iter().flat_map(|&(slot, _)| self.stored(slot)).copied();
-            let mut only = |name: &str, fields| _ = add_ctors(data, cells, vec![((), name.into(), fields)], true);
+            let mut only =
+                |name: &str, fields| _ = add_ctors(data, cells, vec![((), name.into(), fields)], true);
             match (self.class_kind(index), class.closures) {
                 (TypeKind::Pair(..), _) => only("pair", contents().collect()),
                 (TypeKind::Cell(..), _) => only("cell", contents().collect()),
@@ -46,10 +52,15 @@ impl Layout {
                     }
                 }
                 (TypeKind::Sum(..), _) => {
-                    let name = |label: Option<_>| format!("'{}", label.map_or("", |label| types.label_name(label)));
-                    let drafts = class.slots.iter().map(|&(slot, label)| (slot, name(label), self.stored(slot).into()));
+                    let name =
+                        |label: Option<_>| format!("'{}", label.map_or("", |label| types.label_name(label)));
+                    let drafts = class
+                        .slots
+                        .iter()
+                        .map(|&(slot, label)| (slot, name(label), self.stored(slot).into()));
                     for (slot, ctor) in add_ctors(data, cells, drafts.collect(), false) {
-                        let variant = Variant { index: data.ctors[ctor].index, storage: Storage::Boxed(ctor) };
+                        let variant =
+                            Variant { index: data.ctors[ctor].index, storage: Storage::Boxed(ctor) };
                         self.variants.insert(self.graph.identity(slot), variant);
                     }
                 }
@@ -70,7 +81,13 @@ impl Layout {
         }
     }
 
-    pub(crate) fn add_closures(&mut self, program: &Program, plan: &ClosurePlan, options: Options, data: &mut Data) {
+    pub(crate) fn add_closures(
+        &mut self,
+        program: &Program,
+        plan: &ClosurePlan,
+        options: Options,
+        data: &mut Data,
+    ) {
         let mut drafts: SecondaryMap<ClassId, Vec<Draft<CmdId>>> = SecondaryMap::new();
         for proc in program.procs.values() {
             let Body::Cmd(body) = proc.body else { continue };

@@ -110,7 +110,9 @@ impl Graph {
             let (few, many) = if self.slots(a).len() <= self.slots(b).len() { (a, b) } else { (b, a) };
             for (n, slot) in self.slots(few).enumerate() {
                 let other = match self.kind(few) {
-                    TypeKind::Sum(_, fields) | TypeKind::Record(_, fields) => self.labelled(many, fields[n].label),
+                    TypeKind::Sum(_, fields) | TypeKind::Record(_, fields) => {
+                        self.labelled(many, fields[n].label)
+                    }
                     _ => self.slot(many, n),
                 };
                 self.same_slot.union(slot.0, other.0);
@@ -129,7 +131,8 @@ impl Graph {
         }
         let mut polymorphic = vec![false; self.slots.len()];
         for (slot, data) in &self.slots {
-            polymorphic[self.same_slot.find_mut(slot.0) as usize] |= matches!(self.nodes[data.content].kind, TypeKind::Var(_));
+            polymorphic[self.same_slot.find_mut(slot.0) as usize] |=
+                matches!(self.nodes[data.content].kind, TypeKind::Var(_));
         }
         for (slot, data) in &mut self.slots {
             data.is_polymorphic = polymorphic[self.same_slot.find_mut(slot.0) as usize];
@@ -172,7 +175,9 @@ impl Graph {
 
     pub(crate) fn labelled(&self, ty: Ty, label: Label) -> Slot {
         let position = match self.kind(ty) {
-            TypeKind::Sum(_, fields) | TypeKind::Record(_, fields) => fields.binary_search_by_key(&label, |f| f.label).ok(),
+            TypeKind::Sum(_, fields) | TypeKind::Record(_, fields) => {
+                fields.binary_search_by_key(&label, |f| f.label).ok()
+            }
             _ => None,
         };
         self.slot(ty, position.expect("a checked program uses only the labels of a type"))

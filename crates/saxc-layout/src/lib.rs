@@ -82,7 +82,12 @@ pub struct Layout {
 }
 
 /// Lays out a program whose `entries` will have their results printed.
-pub fn lay_out(program: &mut Program, plan: &ClosurePlan, entries: &[ProcId], options: Options) -> (Layout, Data) {
+pub fn lay_out(
+    program: &mut Program,
+    plan: &ClosurePlan,
+    entries: &[ProcId],
+    options: Options,
+) -> (Layout, Data) {
     let (graph, proc_results) = meetings::find(program);
     let mut layout = Layout {
         graph,

@@ -10,7 +10,8 @@ use crate::graph::{Graph, Slot, Ty};
 /// The settled graph, and the place of each proc's result.
 pub(crate) fn find(program: &mut Program) -> (Graph, SecondaryMap<ProcId, Slot>) {
     let mut types = std::mem::take(&mut program.types);
-    let mut finder = Finder { program, types: &mut types, graph: Graph::default(), results: SecondaryMap::new() };
+    let mut finder =
+        Finder { program, types: &mut types, graph: Graph::default(), results: SecondaryMap::new() };
     for (id, proc) in &finder.program.procs {
         let result = finder.add(proc.result);
         finder.results[id] = finder.graph.add_slot(result);
@@ -82,7 +83,9 @@ impl Finder<'_> {
                     work.push((method.body, self.graph.content(result), Some(result)));
                 }
             }
-            &CmdKind::Cut { var, writer, rest } => work.extend([(rest, ty, tail), (writer, self.var(var), None)]),
+            &CmdKind::Cut { var, writer, rest } => {
+                work.extend([(rest, ty, tail), (writer, self.var(var), None)])
+            }
             &CmdKind::ReadUnit { body, .. } => work.push((body, ty, tail)),
             &CmdKind::ReadPair { scrutinee, first, second, body } => {
                 let pair = self.var(scrutinee);
@@ -98,7 +101,9 @@ impl Finder<'_> {
             }
             CmdKind::Apply { closure, type_args, arg } => {
                 let function = self.var(*closure);
-                let TypeKind::Function { binders, arg: param, result, .. } = self.graph.kind(function).clone() else {
+                let TypeKind::Function { binders, arg: param, result, .. } =
+                    self.graph.kind(function).clone()
+                else {
                     return;
                 };
                 self.call(&binders, type_args, [(param, *arg)], result, ty);
@@ -115,7 +120,13 @@ impl Finder<'_> {
                 let program = self.program;
                 let callee = &program.procs[*proc];
                 let params = callee.params.iter().map(|&param| program.vars[param].ty);
-                self.call(&callee.type_params, type_args, params.zip(args.iter().copied()), callee.result, ty);
+                self.call(
+                    &callee.type_params,
+                    type_args,
+                    params.zip(args.iter().copied()),
+                    callee.result,
+                    ty,
+                );
                 tail.inspect(|&tail| self.graph.hand_on(self.results[*proc], tail));
             }
             CmdKind::Builtin { op, args } => self.builtin(*op, args, ty),

@@ -13,7 +13,11 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub(crate) fn plan(module: &Module, objects: &dyn Objects, options: saxc_rc::Options) -> Result<Self, Error> {
+    pub(crate) fn plan(
+        module: &Module,
+        objects: &dyn Objects,
+        options: saxc_rc::Options,
+    ) -> Result<Self, Error> {
         let mut client = Client { module, objects, reached: EntitySet::new(), pinned: EntitySet::new() };
         for id in CallGraph::new(module).functions() {
             client.reached.insert(id);
@@ -44,7 +48,8 @@ impl Counts {
             text.push('\n');
             text += &module.annotated(id, |block, index| {
                 let params = module.functions[id].blocks[block].params.iter().filter(|_| index == 0);
-                let borrowed = params.filter(|&&param| plan.is_borrowed(number(param))).map(|p| format!("borrow {p}"));
+                let borrowed =
+                    params.filter(|&&param| plan.is_borrowed(number(param))).map(|p| format!("borrow {p}"));
                 let site = site(block, index);
                 let token = plan.token(site).map(|token| format!("with t{}:", token.0));
                 borrowed.chain(plan.edits_before(site).iter().map(describe_edit)).chain(token).collect()
@@ -117,7 +122,8 @@ impl saxc_rc::Program for Client<'_> {
     }
 
     fn is_pinned(&self, func: saxc_rc::Func) -> bool {
-        self.pinned.contains(FuncId::from_u32(func.0)) || self.function(func).is_some_and(|function| function.pinned)
+        self.pinned.contains(FuncId::from_u32(func.0))
+            || self.function(func).is_some_and(|function| function.pinned)
     }
 
     fn value_count(&self, func: saxc_rc::Func) -> u32 {
@@ -126,7 +132,8 @@ impl saxc_rc::Program for Client<'_> {
 
     fn is_counted(&self, func: saxc_rc::Func, value: saxc_rc::Value) -> bool {
         let value = Value::from_u32(value.0);
-        self.function(func).is_some_and(|f| f.as_constant(value).is_none() && self.objects.is_counted(f.rep(value)))
+        self.function(func)
+            .is_some_and(|f| f.as_constant(value).is_none() && self.objects.is_counted(f.rep(value)))
     }
 
     fn block_count(&self, func: saxc_rc::Func) -> u32 {
@@ -141,7 +148,9 @@ impl saxc_rc::Program for Client<'_> {
         let args = numbers(block.end.args());
         match &block.end {
             Terminator::Jump(target, _) => out.jump(saxc_rc::Block(target.as_u32()), args),
-            Terminator::Switch(_, cases) => out.branch(args, cases.iter().map(|case| saxc_rc::Block(case.1.as_u32()))),
+            Terminator::Switch(_, cases) => {
+                out.branch(args, cases.iter().map(|case| saxc_rc::Block(case.1.as_u32())))
+            }
             Terminator::Return(_) => out.ret(args),
             Terminator::TailCall(callee, _) => out.tail_call(saxc_rc::Func(callee.as_u32()), args),
             Terminator::Dispatch(..) => out.tail_call_indirect(args),

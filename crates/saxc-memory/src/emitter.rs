@@ -23,7 +23,12 @@ pub(crate) struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    pub(crate) fn new(mir: &'a Module, library: Library, funcs: SecondaryMap<FuncId, Option<Func>>, options: Options) -> Self {
+    pub(crate) fn new(
+        mir: &'a Module,
+        library: Library,
+        funcs: SecondaryMap<FuncId, Option<Func>>,
+        options: Options,
+    ) -> Self {
         Self { mir, library, funcs, imports: FxHashMap::default(), options, messages: FxHashMap::default() }
     }
 
@@ -60,7 +65,11 @@ impl Bitmaps {
             let mut insts = vec![Inst::copy(word, recipe.constant() as u32)];
             for term in recipe.terms() {
                 let bits = body.locals.push(Type::I32);
-                insts.push(Inst::new(Op::Binary(BinaryOp::Mul), &[term.tag, (term.mask as u32).into()], &[bits]));
+                insts.push(Inst::new(
+                    Op::Binary(BinaryOp::Mul),
+                    &[term.tag, (term.mask as u32).into()],
+                    &[bits],
+                ));
                 insts.push(Inst::new(Op::Binary(BinaryOp::Or), &[word.into(), bits.into()], &[word]));
             }
             body.blocks[block].insts.extend(insts);
@@ -103,7 +112,10 @@ impl<'a, 'm> Emitter<'a, 'm> {
     }
 
     /// The outcome of something that links, or nothing if it fails.
-    pub(crate) fn attempt<T>(&mut self, action: impl FnOnce(&mut Library, &mut Builder<'a>) -> Result<T, Error>) -> Option<T> {
+    pub(crate) fn attempt<T>(
+        &mut self,
+        action: impl FnOnce(&mut Library, &mut Builder<'a>) -> Result<T, Error>,
+    ) -> Option<T> {
         action(&mut self.linker.library, &mut self.code).map_err(|error| self.error.get_or_insert(error)).ok()
     }
 

@@ -62,7 +62,8 @@ pub(crate) fn lower(
 impl<'m> Lowerer<'_, 'm> {
     fn roots(&self) -> SecondaryMap<Local, Option<Operand>> {
         let mut roots = SecondaryMap::new();
-        let values = self.locals.iter().filter_map(|(value, &local)| Some((local?, self.function.rep(value))));
+        let values =
+            self.locals.iter().filter_map(|(value, &local)| Some((local?, self.function.rep(value))));
         for (local, rep) in values.chain(self.tokens.iter().map(|&token| (token, Rep::Weak))) {
             if self.objects.is_root(rep) {
                 roots[local] = Some(if let Rep::Any(var) = rep { self.e.tag(var) } else { 1.into() });
@@ -130,7 +131,8 @@ impl<'m> Lowerer<'_, 'm> {
     /// Once all the tags are defined, leaves a block in which to compute bitmaps from them.
     fn bind_tags(&mut self) {
         let tags = &self.function.tags;
-        if tags.iter().all(|&(_, tag)| self.locals[tag].is_some() || self.function.as_constant(tag).is_some()) {
+        if tags.iter().all(|&(_, tag)| self.locals[tag].is_some() || self.function.as_constant(tag).is_some())
+        {
             self.e.tags = tags.iter().map(|&(var, tag)| (var, self.scalar(tag).operand)).collect();
             let (bitmaps, rest) = (self.e.code.block(), self.e.code.block());
             self.e.code.join(bitmaps);
@@ -146,7 +148,9 @@ impl<'m> Lowerer<'_, 'm> {
     /// Runs `action` on the dead cell in a token.
     fn with_token<T>(&mut self, token: Token, action: impl FnOnce(&mut Self, Reuse<'_>) -> T) -> T {
         let origin = self.inst_at(self.plan.token_origins()[token.0 as usize]);
-        let (Op::Project(ctor) | Op::Open(ctor)) = origin.op else { unreachable!("only a read makes a token") };
+        let (Op::Project(ctor) | Op::Open(ctor)) = origin.op else {
+            unreachable!("only a read makes a token")
+        };
         let (fields, may_be_null) = (self.scalars(&origin.results), matches!(origin.op, Op::Project(_)));
         action(self, Reuse { token: self.tokens[token.0 as usize], may_be_null, ctor, fields: &fields })
     }
@@ -162,11 +166,14 @@ impl<'m> Lowerer<'_, 'm> {
                 let value = self.scalar(Value::from_u32(value.0));
                 self.objects.release(&mut self.e, value);
             }
-            Edit::FreeToken(token) => self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse)),
+            Edit::FreeToken(token) => {
+                self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse))
+            }
             Edit::Unpack { cell, project, ref keep, token } => {
                 let (cell, project) = (self.scalar(Value::from_u32(cell.0)), self.inst_at(project));
                 let Op::Project(ctor) = project.op else { unreachable!("only a projected cell is unpacked") };
-                let fields: Vec<_> = self.scalars(&project.results).into_iter().zip(keep.iter().copied()).collect();
+                let fields: Vec<_> =
+                    self.scalars(&project.results).into_iter().zip(keep.iter().copied()).collect();
                 let token = token.map(|token| self.tokens[token.0 as usize]);
                 self.objects.unpack(&mut self.e, cell.operand, ctor, &fields, token);
             }
@@ -177,7 +184,8 @@ impl<'m> Lowerer<'_, 'm> {
         match end {
             Terminator::Jump(block, args) => {
                 let (target, args) = (self.target(*block), self.scalars(args));
-                let params = self.function.blocks[*block].params.iter().filter_map(|&param| self.locals[param]);
+                let params =
+                    self.function.blocks[*block].params.iter().filter_map(|&param| self.locals[param]);
                 self.e.code.assign_all(params.zip(args.iter().map(|arg| arg.operand)));
                 self.e.code.jump(target);
             }

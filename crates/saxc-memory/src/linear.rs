@@ -9,7 +9,9 @@ mod statics;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use saxc_lir::{Block, Error, Func, Local, Operand, Type, Width};
-use saxc_mir::{CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Op, Ownership, Place, Rep, Routine, StaticId};
+use saxc_mir::{
+    CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Op, Ownership, Place, Rep, Routine, StaticId,
+};
 
 use self::shape::{Shape, Shapes};
 use crate::emitter::{Emitter, Linker};
@@ -46,10 +48,15 @@ impl<'a> LinearMemory<'a> {
         let counted = model.discipline() == Discipline::Counted;
         let mut classes: SecondaryMap<ClassId, ClassInfo> = SecondaryMap::new();
         for (id, class) in &data.classes {
-            let has_cells = class.ctors.len() > class.immediates as usize || matches!(class.form, Form::Array { .. } | Form::Bytes);
+            let has_cells = class.ctors.len() > class.immediates as usize
+                || matches!(class.form, Form::Array { .. } | Form::Bytes);
             let managed = has_cells && (!counted || class.ownership == Ownership::Shared);
             let updated_in_place = matches!(class.form, Form::Array { mutable: false, .. });
-            classes[id] = ClassInfo { managed, counted: managed && (counted || updated_in_place), has_static_cells: false };
+            classes[id] = ClassInfo {
+                managed,
+                counted: managed && (counted || updated_in_place),
+                has_static_cells: false,
+            };
         }
         Self {
             model,
@@ -105,10 +112,17 @@ impl Objects for LinearMemory<'_> {
     }
 
     fn size_class(&self, ctor: CtorId) -> u32 {
-        self.shapes[ctor].bytes | u32::from(self.shapes[ctor].header.is_some()) | u32::from(self.shapes[ctor].is_large) << 1
+        self.shapes[ctor].bytes
+            | u32::from(self.shapes[ctor].header.is_some())
+            | u32::from(self.shapes[ctor].is_large) << 1
     }
 
-    fn prepare(&mut self, linker: &mut Linker<'_>, lir: &mut saxc_lir::Module, graph: &CallGraph) -> Result<(), Error> {
+    fn prepare(
+        &mut self,
+        linker: &mut Linker<'_>,
+        lir: &mut saxc_lir::Module,
+        graph: &CallGraph,
+    ) -> Result<(), Error> {
         let mir = linker.mir;
         self.add_statics(mir, graph, &mut lir.memory);
         let (mut has_objects, mut has_counts, mut has_stack) = (false, false, false);
@@ -125,7 +139,9 @@ impl Objects for LinearMemory<'_> {
                     }
                 }
                 Op::ArrayNew(..) => has_objects = true,
-                Op::Routine(routine) => has_objects |= routine != Routine::Compare && !inst.results.is_empty(),
+                Op::Routine(routine) => {
+                    has_objects |= routine != Routine::Compare && !inst.results.is_empty()
+                }
                 _ => {}
             }
         }
@@ -191,7 +207,14 @@ impl Objects for LinearMemory<'_> {
         [if self.counted { e.code.add(cell, offset) } else { e.code.copy(cell) }, e.code.copy(offset)]
     }
 
-    fn fill(&mut self, e: &mut Emitter<'_, '_>, hole: [Operand; 2], fields: &[Field], place: Place, value: Scalar) {
+    fn fill(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        hole: [Operand; 2],
+        fields: &[Field],
+        place: Place,
+        value: Scalar,
+    ) {
         let first = self.shapes.offset(fields[0]);
         let (address, offset) = match hole {
             [address, _] if self.counted => (address, 0),
@@ -227,11 +250,25 @@ impl Objects for LinearMemory<'_> {
         self.drop_reference(e, value);
     }
 
-    fn unpack(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<Local>) {
+    fn unpack(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        cell: Operand,
+        ctor: CtorId,
+        fields: &[(Scalar, bool)],
+        token: Option<Local>,
+    ) {
         self.trade_cell_for_fields(e, cell, ctor, fields, token);
     }
 
-    fn new_array(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, place: Place, length: Operand, element: &[Scalar]) -> Local {
+    fn new_array(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        class: ClassId,
+        place: Place,
+        length: Operand,
+        element: &[Scalar],
+    ) -> Local {
         self.build_array(e, class, place, length, element)
     }
 
@@ -240,7 +277,14 @@ impl Objects for LinearMemory<'_> {
         e.code.load(Width::I32, array.operand, self.shapes.body())
     }
 
-    fn element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, reps: &[Rep], take: bool) -> Vec<Local> {
+    fn element(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+        reps: &[Rep],
+        take: bool,
+    ) -> Vec<Local> {
         self.read_element(e, array, index, reps, take)
     }
 
@@ -248,7 +292,13 @@ impl Objects for LinearMemory<'_> {
         self.copy_unless_unique(e, array, place)
     }
 
-    fn replace_element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, element: &[Scalar]) {
+    fn replace_element(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+        element: &[Scalar],
+    ) {
         let (address, offsets) = self.element_address(e, array, index);
         element.iter().zip(offsets).for_each(|(&value, offset)| self.overwrite(e, address, offset, value));
     }
@@ -263,7 +313,8 @@ impl Objects for LinearMemory<'_> {
             _ => (self.length(e, args[0]).into(), "fill_from_buffer"),
         };
         let string = e.value_of("new_string", &[length]);
-        let operands: Vec<Operand> = std::iter::once(string.into()).chain(args.iter().take(2).map(|a| a.operand)).collect();
+        let operands: Vec<Operand> =
+            std::iter::once(string.into()).chain(args.iter().take(2).map(|a| a.operand)).collect();
         e.call(fill, &operands);
         string
     }

@@ -43,7 +43,12 @@ pub trait MemoryModel {
     /// # Errors
     ///
     /// A routine cannot be linked.
-    fn allocate(&mut self, library: &mut Library, code: &mut Builder<'_>, bytes: u32) -> Result<Local, Error> {
+    fn allocate(
+        &mut self,
+        library: &mut Library,
+        code: &mut Builder<'_>,
+        bytes: u32,
+    ) -> Result<Local, Error> {
         only_result(library.call(code, "allocate_bytes", &[bytes.into()])?)
     }
 
@@ -52,7 +57,13 @@ pub trait MemoryModel {
     /// # Errors
     ///
     /// A routine cannot be linked.
-    fn free(&mut self, library: &mut Library, code: &mut Builder<'_>, cell: Operand, bytes: u32) -> Result<(), Error> {
+    fn free(
+        &mut self,
+        library: &mut Library,
+        code: &mut Builder<'_>,
+        cell: Operand,
+        bytes: u32,
+    ) -> Result<(), Error> {
         library.call(code, "free_cell", &[cell, bytes.into()]).map(drop)
     }
 

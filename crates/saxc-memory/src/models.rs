@@ -51,7 +51,12 @@ impl MemoryModel for Copying {
         library.add_source("copying.lir", include_str!("../runtime/copying.lir"))
     }
 
-    fn allocate(&mut self, library: &mut Library, code: &mut Builder<'_>, bytes: u32) -> Result<Local, Error> {
+    fn allocate(
+        &mut self,
+        library: &mut Library,
+        code: &mut Builder<'_>,
+        bytes: u32,
+    ) -> Result<Local, Error> {
         only_result(library.call(code, "allocate", &[bytes.into()])?)
     }
 

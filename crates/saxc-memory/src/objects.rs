@@ -52,7 +52,12 @@ pub(crate) trait Objects {
     fn size_class(&self, ctor: CtorId) -> u32;
 
     /// Adds the routines, types and static data that the functions of `graph` need.
-    fn prepare(&mut self, linker: &mut Linker<'_>, lir: &mut saxc_lir::Module, graph: &CallGraph) -> Result<(), Error>;
+    fn prepare(
+        &mut self,
+        linker: &mut Linker<'_>,
+        lir: &mut saxc_lir::Module,
+        graph: &CallGraph,
+    ) -> Result<(), Error>;
 
     fn constant(&mut self, e: &mut Emitter<'_, '_>, rep: Rep, constant: Constant) -> Operand;
 
@@ -73,7 +78,14 @@ pub(crate) trait Objects {
     /// The weak pointer and the number that [`Objects::fill`] needs to find a field.
     fn hole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, field: Field) -> [Local; 2];
 
-    fn fill(&mut self, e: &mut Emitter<'_, '_>, hole: [Operand; 2], fields: &[Field], place: Place, value: Scalar);
+    fn fill(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        hole: [Operand; 2],
+        fields: &[Field],
+        place: Place,
+        value: Scalar,
+    );
 
     /// Gives up a linear cell whose fields have been read: to the token, or else for good.
     fn consume(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, token: Option<Local>);
@@ -86,15 +98,36 @@ pub(crate) trait Objects {
     fn release(&mut self, e: &mut Emitter<'_, '_>, value: Scalar);
 
     /// Carries out a [`saxc_rc::Edit::Unpack`]. With each field comes whether it is kept.
-    fn unpack(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<Local>);
+    fn unpack(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        cell: Operand,
+        ctor: CtorId,
+        fields: &[(Scalar, bool)],
+        token: Option<Local>,
+    );
 
     /// Makes an array. It only reads the element.
-    fn new_array(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, place: Place, length: Operand, element: &[Scalar]) -> Local;
+    fn new_array(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        class: ClassId,
+        place: Place,
+        length: Operand,
+        element: &[Scalar],
+    ) -> Local;
 
     fn length(&mut self, e: &mut Emitter<'_, '_>, array: Scalar) -> Local;
 
     /// Reads an element or a byte, and owns it. With `take`, it may move the element out.
-    fn element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, reps: &[Rep], take: bool) -> Vec<Local>;
+    fn element(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+        reps: &[Rep],
+        take: bool,
+    ) -> Vec<Local>;
 
     /// Consumes an array, and returns one with the same elements that nothing else refers to.
     fn unshare(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, place: Place) -> Local;

@@ -19,7 +19,11 @@ const SMALL_FRAME: usize = 24;
 const LARGE_FRAME: u32 = 255;
 const FRAME_BITMAP: WordFormat = WordFormat::new(32, 8).unwrap();
 
-pub(crate) fn spill_roots(linker: &mut Linker<'_>, lir: &mut Module, functions: &mut [Lowered]) -> Result<(), Error> {
+pub(crate) fn spill_roots(
+    linker: &mut Linker<'_>,
+    lir: &mut Module,
+    functions: &mut [Lowered],
+) -> Result<(), Error> {
     let library = &mut linker.library;
     let collect = library.func(lir, "collect")?;
     let stack = Stack {
@@ -53,7 +57,11 @@ pub(crate) fn spill_roots(linker: &mut Linker<'_>, lir: &mut Module, functions: 
 /// For each function, whether it is or can reach one of `work`.
 fn callers_of(lir: &Module, mut work: Vec<Func>) -> Vec<bool> {
     let mut callers = vec![Vec::new(); lir.funcs.len()];
-    for (func, block) in lir.funcs.iter().flat_map(|(func, f)| f.body().into_iter().flat_map(|b| b.blocks.values()).map(move |b| (func, b))) {
+    for (func, block) in lir
+        .funcs
+        .iter()
+        .flat_map(|(func, f)| f.body().into_iter().flat_map(|b| b.blocks.values()).map(move |b| (func, b)))
+    {
         for inst in &block.insts {
             if let Op::Call(callee) = inst.op {
                 callers[callee.index()].push(func);
@@ -89,7 +97,9 @@ impl shadow::Function for Client<'_> {
 
     fn width(&self, local: shadow::Local) -> Option<shadow::Width> {
         let local = Local::from_u32(local.0);
-        self.roots[local].map(|_| if self.body.locals[local] == Type::I64 { shadow::Width::Two } else { shadow::Width::One })
+        self.roots[local].map(|_| {
+            if self.body.locals[local] == Type::I64 { shadow::Width::Two } else { shadow::Width::One }
+        })
     }
 
     fn block_count(&self) -> u32 {
@@ -100,7 +110,11 @@ impl shadow::Function for Client<'_> {
         let block = &self.body.blocks[Block::from_u32(block.0)];
         for inst in &block.insts {
             let kind = match inst.op {
-                Op::Call(callee) if self.collects[callee.index()] && (block.cold || callee == self.collect) => Kind::RareCollect,
+                Op::Call(callee)
+                    if self.collects[callee.index()] && (block.cold || callee == self.collect) =>
+                {
+                    Kind::RareCollect
+                }
                 Op::Call(callee) if self.collects[callee.index()] => Kind::Collect,
                 Op::Call(_) => Kind::Call,
                 Op::Copy if inst.uses().next().is_none() => Kind::Static,
@@ -134,11 +148,13 @@ impl Rewriter<'_> {
     fn run(mut self) {
         for original in (0..self.body.blocks.len()).map(Block::new) {
             let BlockData { insts, terminator, .. } = self.body.blocks[original].clone();
-            let site = |index: usize| shadow::Site { block: shadow::Block(original.as_u32()), index: index as u32 };
+            let site =
+                |index: usize| shadow::Site { block: shadow::Block(original.as_u32()), index: index as u32 };
             let (mut block, count) = (original, insts.len());
             for (index, inst) in insts.into_iter().enumerate() {
                 self.edits(site(index));
-                let roots: Vec<_> = if inst.op.is_call() { self.plan.roots(site(index)).collect() } else { Vec::new() };
+                let roots: Vec<_> =
+                    if inst.op.is_call() { self.plan.roots(site(index)).collect() } else { Vec::new() };
                 if roots.is_empty() {
                     self.insts.push(inst);
                     continue;
@@ -190,7 +206,10 @@ impl Rewriter<'_> {
         let mut bits = Vec::new();
         for &(local, slot) in roots {
             let (local, slot) = (Local::from_u32(local.0), slot.0 as usize);
-            bits.resize(bits.len().max(slot + if self.body.locals[local] == Type::I64 { 2 } else { 1 }), Bit::Zero);
+            bits.resize(
+                bits.len().max(slot + if self.body.locals[local] == Type::I64 { 2 } else { 1 }),
+                Bit::Zero,
+            );
             bits[slot] = match self.function.roots[local] {
                 Some(tag @ Operand::Local(_)) => Bit::Tag(tag),
                 Some(Operand::I32(1)) => Bit::One,
@@ -225,7 +244,8 @@ impl Rewriter<'_> {
     fn check_limit(&mut self, block: Block, top: Local) -> Block {
         let limit = self.value(Op::GlobalGet(self.stack.limit), &[]);
         let full = self.value(Op::Binary(BinaryOp::GtU), &[top.into(), limit.into()]);
-        let next = self.body.blocks.push(BlockData { cold: self.body.blocks[block].cold, ..BlockData::default() });
+        let next =
+            self.body.blocks.push(BlockData { cold: self.body.blocks[block].cold, ..BlockData::default() });
         let insts = vec![Inst::new(Op::Call(self.stack.grow), &[top.into()], &[])];
         let grow = self.body.blocks.push(BlockData { insts, terminator: Terminator::Jump(next), cold: true });
         self.end(block, Terminator::Branch(full.into(), [grow, next]));

@@ -341,7 +341,7 @@ impl Simplifier<'_, '_> {
         let source = inst.args.iter().find_map(|&arg| self.definition(arg))?;
         let unchanged = source.op == Op::Project(ctor)
             && source.results.iter().zip(&inst.args).all(|(&field, &arg)| self.resolve(field) == arg);
-        (unchanged && !class.on_stack).then_some(source.args[0])
+        (unchanged && !class.on_stack).then(|| source.args[0])
     }
 
     fn fields(&mut self, cell: Value, ctor: CtorId) -> Option<Values> {

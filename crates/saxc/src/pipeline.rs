@@ -1,17 +1,186 @@
 //! The stages from a checked program to its output.
 
-use saxc_core::Program;
+use std::ops::ControlFlow::{self, Break, Continue};
 
-use crate::{Error, Options, Output, Stage};
+use saxc_core::{ProcId, Program};
+use saxc_layout::Layout;
+use saxc_lir::Backend;
+use saxc_memory::{CheckedRc, Copying, Discipline, MemoryModel, Rc};
+use saxc_mir::{Data, Ownership};
+use saxc_poly::{ClosurePlan, StackPlan};
 
-pub(crate) fn compile(_program: Program, options: &Options) -> Result<Output, Error> {
-    Err(Error::Internal(format!("no pipeline leads to the target `{}`", options.target)))
+use crate::{Error, Memory, Options, Output, Stage, Target};
+
+/// Why the pipeline stopped before its end.
+enum Stop {
+    Listing(String),
+    Error(Error),
+}
+
+/// One run of the pipeline, which may be asked to stop and show a stage.
+struct Pipeline<'a> {
+    options: &'a Options,
+    until: Option<Stage>,
+}
+
+impl Pipeline<'_> {
+    fn run(
+        &self,
+        program: Program,
+        model: Option<&mut dyn MemoryModel>,
+    ) -> ControlFlow<Stop, saxc_lir::Module> {
+        self.show(Stage::Core, || program.to_string())?;
+
+        let (mut program, entries) = self.specialise(program)?;
+        self.show(Stage::Instances, || program.to_string())?;
+
+        let closures = saxc_poly::closures(&program);
+        self.show(Stage::Closures, || closures.display(&program).to_string())?;
+
+        let (layout, data) = self.lay_out(&mut program, &closures, entries.as_deref());
+        self.show(Stage::Layout, || data.to_string())?;
+
+        let mut own_model = self.model_for(&data);
+        let model = model.unwrap_or(&mut *own_model);
+        let stack = self.plan_stack(&program, &closures, model);
+        let (program, entries, layout, closures, stack) =
+            (&program, entries.as_deref(), &layout, &closures, &stack);
+        let input = saxc_flatten::Input { program, entries, layout, closures, stack, code_references: false };
+        let mut mir = saxc_flatten::flatten(input, data);
+        self.verified(Stage::Mir, &mir)?;
+
+        if self.options.optimise {
+            saxc_opt::optimise(&mut mir);
+        }
+        self.verified(Stage::Opt, &mir)?;
+
+        let lowering = self.lowering_options();
+        let counts = internal(saxc_memory::plan_counts(&mir, model, &lowering))?;
+        self.show(Stage::Counts, || counts.listing(&mir))?;
+
+        let mut lir = internal(saxc_memory::lower(&mir, &counts, model, &lowering))?;
+        self.finish(&mut lir)?;
+        self.show(Stage::Lir, || lir.to_string())?;
+        Continue(lir)
+    }
+
+    fn show(&self, stage: Stage, listing: impl FnOnce() -> String) -> ControlFlow<Stop> {
+        if self.until == Some(stage) { Break(Stop::Listing(listing())) } else { Continue(()) }
+    }
+
+    fn verified(&self, stage: Stage, mir: &saxc_mir::Module) -> ControlFlow<Stop> {
+        self.show(stage, || mir.to_string())?;
+        if cfg!(debug_assertions) { internal(saxc_mir::verify(mir)) } else { Continue(()) }
+    }
+
+    /// Also returns the procs to print, unless the program is only a library.
+    fn specialise(&self, program: Program) -> ControlFlow<Stop, (Program, Option<Vec<ProcId>>)> {
+        let is_library = program.procs.values().any(|proc| proc.export.is_some()) && program.main().is_none();
+        let entries =
+            (!is_library || self.options.all_entry_points).then(|| self.options.entry_points(&program));
+        let mut roots = entries.clone().unwrap_or_default();
+        let printed = roots.len();
+        roots.extend(program.procs.iter().filter(|(_, proc)| proc.export.is_some()).map(|(id, _)| id));
+        let budget = match self.options.optimise && self.options.specialise {
+            true => saxc_poly::Options::default(),
+            false => saxc_poly::Options::with_budget(0),
+        };
+        match saxc_poly::specialise(program, &roots, budget) {
+            Ok(done) => Continue((done.program, entries.map(|_| done.roots[..printed].to_vec()))),
+            Err(diagnostic) => Break(Stop::Error(Error::Rejected(vec![diagnostic]))),
+        }
+    }
+
+    fn lay_out(
+        &self,
+        program: &mut Program,
+        closures: &ClosurePlan,
+        entries: Option<&[ProcId]>,
+    ) -> (Layout, Data) {
+        let options = saxc_layout::Options { unbox_sums: self.options.optimise, engine_objects: false };
+        saxc_layout::lay_out(program, closures, entries.unwrap_or_default(), options)
+    }
+
+    /// A program with no shared cells carries no collector, whichever model was asked for.
+    fn model_for(&self, data: &Data) -> Box<dyn MemoryModel> {
+        let shares = data.classes.values().any(|class| class.ownership == Ownership::Shared);
+        match self.options.memory {
+            Memory::Copying if shares => Box::new(Copying::new(self.options.gc_stress)),
+            _ if self.options.check_heap => Box::new(CheckedRc::default()),
+            _ => Box::new(Rc::default()),
+        }
+    }
+
+    /// A tracing model keeps second-class values in its heap, where it can find what they hold.
+    fn plan_stack(&self, program: &Program, closures: &ClosurePlan, model: &dyn MemoryModel) -> StackPlan {
+        match model.discipline() {
+            Discipline::Counted => saxc_poly::stack_plan(
+                program,
+                closures,
+                self.options.optimise && self.options.infer_stack,
+                |_| false,
+            ),
+            _ => StackPlan::default(),
+        }
+    }
+
+    fn lowering_options(&self) -> saxc_memory::Options {
+        let Options { optimise, borrow, reuse, stats, .. } = *self.options;
+        let mut lowering = saxc_memory::Options::default();
+        (lowering.counts.borrow, lowering.counts.reuse) = (optimise && borrow, optimise && reuse);
+        (lowering.inline_fast_paths, lowering.stats) = (optimise, stats);
+        lowering
+    }
+
+    fn finish(&self, lir: &mut saxc_lir::Module) -> ControlFlow<Stop> {
+        let pages = self.options.max_memory.map(|bytes| bytes / u64::from(saxc_lir::PAGE_BYTES));
+        lir.memory.maximum_pages =
+            pages.and_then(|pages| pages.try_into().ok()).filter(|&pages| pages < 1 << 16);
+        lir.remove_unused();
+        Continue(())
+    }
+}
+
+fn internal<T>(result: Result<T, impl std::fmt::Display>) -> ControlFlow<Stop, T> {
+    match result {
+        Ok(value) => Continue(value),
+        Err(error) => Break(Stop::Error(Error::Internal(error.to_string()))),
+    }
+}
+
+/// Runs the pipeline as far as LIR, with the model that the options name unless one is given.
+pub(crate) fn lower(
+    program: Program,
+    options: &Options,
+    model: Option<&mut dyn MemoryModel>,
+) -> Result<saxc_lir::Module, Error> {
+    match (Pipeline { options, until: None }).run(program, model) {
+        Continue(lir) => Ok(lir),
+        Break(Stop::Error(error)) => Err(error),
+        Break(Stop::Listing(_)) => unreachable!("no stage was asked for"),
+    }
+}
+
+pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Error> {
+    let lir = lower(program, options, None)?;
+    let output = match options.target {
+        Target::Wasm => {
+            saxc_wasm::WasmBackend::default().emit(lir).map(|bytes| Output { bytes, ..Output::default() })
+        }
+        Target::C => Err(saxc_lir::Error::Unsupported("no C".into())),
+    };
+    output.map_err(|error| Error::Internal(error.to_string()))
 }
 
 /// `stage` comes after [`Stage::Ast`].
-pub(crate) fn emit(program: Program, _options: &Options, stage: Stage) -> Result<String, Error> {
-    match stage {
-        Stage::Core => Ok(program.to_string()),
-        _ => Err(Error::Internal(format!("no pipeline leads to the stage `{stage}`"))),
+pub(crate) fn emit(program: Program, options: &Options, stage: Stage) -> Result<String, Error> {
+    if stage == Stage::Wat {
+        return saxc_wasm::to_wat(&compile(program, options)?.bytes)
+            .map_err(|error| Error::Internal(error.to_string()));
+    }
+    match (Pipeline { options, until: Some(stage) }).run(program, None) {
+        Break(Stop::Listing(listing)) => Ok(listing),
+        Break(Stop::Error(error)) => Err(error),
+        Continue(_) => Err(Error::Internal(format!("no stage is called `{stage}`"))),
     }
 }

@@ -53,7 +53,8 @@ impl Lowerer<'_, '_> {
                 let load = |(&rep, index)| objects.load(e, operands[0], Field { ctor, index }, rep);
                 let fields = reps.iter().zip(0..).map(load).collect();
                 if let Op::Open(_) = inst.op {
-                    let token = self.plan.token(site(block, index)).map(|token| self.tokens[token.0 as usize]);
+                    let token =
+                        self.plan.token(site(block, index)).map(|token| self.tokens[token.0 as usize]);
                     objects.consume(e, operands[0], ctor, token);
                 }
                 return fields;
@@ -65,8 +66,12 @@ impl Lowerer<'_, '_> {
             }
             Op::Set(field) => objects.replace(e, operands[0], field, args[1]),
             Op::Hole(field) => return objects.hole(e, operands[0], field)[..].into(),
-            Op::Fill(ref fields, place) => objects.fill(e, [operands[0], operands[1]], fields, place, args[2]),
-            Op::ArrayNew(class, place) => return smallvec![objects.new_array(e, class, place, operands[0], &args[1..])],
+            Op::Fill(ref fields, place) => {
+                objects.fill(e, [operands[0], operands[1]], fields, place, args[2])
+            }
+            Op::ArrayNew(class, place) => {
+                return smallvec![objects.new_array(e, class, place, operands[0], &args[1..])];
+            }
             Op::Length => return smallvec![objects.length(e, args[0])],
             Op::ArrayGet => return objects.element(e, args[0], operands[1], &reps, false).into(),
             Op::ArrayTake => {
@@ -75,7 +80,12 @@ impl Lowerer<'_, '_> {
             }
             Op::ArraySet(place) => {
                 let array = objects.unshare(e, args[0], place);
-                objects.replace_element(e, Scalar { operand: array.into(), ..args[0] }, operands[1], &args[2..]);
+                objects.replace_element(
+                    e,
+                    Scalar { operand: array.into(), ..args[0] },
+                    operands[1],
+                    &args[2..],
+                );
                 return smallvec![array];
             }
             Op::BufferSet => objects.replace_element(e, args[0], operands[1], &args[2..]),
@@ -102,13 +112,25 @@ impl Lowerer<'_, '_> {
         self.e.code.switch_to(next);
     }
 
-    fn construct(&mut self, block: Block, index: usize, ctor: CtorId, place: Place, fields: &[Scalar]) -> Local {
+    fn construct(
+        &mut self,
+        block: Block,
+        index: usize,
+        ctor: CtorId,
+        place: Place,
+        fields: &[Scalar],
+    ) -> Local {
         let insts = &self.function.blocks[block].insts;
-        let hole = insts[index].args.iter().position(|&arg| self.function.as_constant(arg) == Some(Constant::Undefined));
+        let hole = insts[index]
+            .args
+            .iter()
+            .position(|&arg| self.function.as_constant(arg) == Some(Constant::Undefined));
         let mut followed_by: SmallVec<[CtorId; 8]> = SmallVec::new();
         for (later, inst) in insts.iter().enumerate().skip(index + 1).take(RUN) {
             match inst.op {
-                Op::Construct(ctor, _) if self.plan.token(site(block, later)).is_none() => followed_by.push(ctor),
+                Op::Construct(ctor, _) if self.plan.token(site(block, later)).is_none() => {
+                    followed_by.push(ctor)
+                }
                 Op::Prim(_) | Op::Cast | Op::Project(_) | Op::Hole(_) => {}
                 _ => break,
             }

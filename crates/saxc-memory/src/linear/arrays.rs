@@ -26,7 +26,12 @@ impl LinearMemory<'_> {
     }
 
     /// An address, and the offsets from it of an element's scalars.
-    pub(super) fn element_address(&self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand) -> (Operand, Vec<u32>) {
+    pub(super) fn element_address(
+        &self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+    ) -> (Operand, Vec<u32>) {
         self.touch(e, array.operand);
         let (offsets, stride) = self.element_layout(e, array.rep);
         let skipped = e.code.mul(index, stride);
@@ -41,14 +46,22 @@ impl LinearMemory<'_> {
         e.value_of("allocate_bytes", &[bytes.into()])
     }
 
-    pub(super) fn build_array(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, place: Place, length: Operand, element: &[Scalar]) -> Local {
+    pub(super) fn build_array(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        class: ClassId,
+        place: Place,
+        length: Operand,
+        element: &[Scalar],
+    ) -> Local {
         let (offsets, stride) = self.element_layout(e, Rep::Ptr(class));
         let bytes = e.value_of("array_bytes", &[length, stride.into()]);
         let array = self.array_memory(e, bytes, place);
         if self.counted {
             e.code.store(Width::I32, array, 0, 1);
         }
-        let bits: Vec<_> = offsets.iter().zip(element).map(|(&at, scalar)| (at, self.bit(e, scalar.rep))).collect();
+        let bits: Vec<_> =
+            offsets.iter().zip(element).map(|(&at, scalar)| (at, self.bit(e, scalar.rep))).collect();
         let header = ARRAY | flag_for(place) | (stride / 4) << 4;
         for (offset, recipe) in self.shapes.descriptor(header, offsets[0]..offsets[0] + stride, bits) {
             let word = e.bitmap_word(recipe);
@@ -65,12 +78,20 @@ impl LinearMemory<'_> {
         array
     }
 
-    pub(super) fn read_element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, reps: &[Rep], take: bool) -> Vec<Local> {
+    pub(super) fn read_element(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+        reps: &[Rep],
+        take: bool,
+    ) -> Vec<Local> {
         let (address, offsets) = self.element_address(e, array, index);
         if matches!(array.rep, Rep::Ptr(class) if e.data.classes[class].form == Form::Bytes) {
             return vec![e.code.load(Width::I8, address, offsets[0])];
         }
-        let locals: Vec<Local> = reps.iter().zip(&offsets).map(|(&rep, &at)| e.code.load(self.width(rep), address, at)).collect();
+        let locals: Vec<Local> =
+            reps.iter().zip(&offsets).map(|(&rep, &at)| e.code.load(self.width(rep), address, at)).collect();
         let done = (take && self.counted).then(|| {
             let count = e.code.load(Width::I32, array.operand, 0);
             let (unique, shared, done) = (e.code.block(), e.code.cold_block(), e.code.block());
@@ -84,12 +105,20 @@ impl LinearMemory<'_> {
             e.code.switch_to(shared);
             done
         });
-        locals.iter().zip(reps).for_each(|(&local, &rep)| self.retain(e, Scalar { operand: local.into(), rep }));
+        locals
+            .iter()
+            .zip(reps)
+            .for_each(|(&local, &rep)| self.retain(e, Scalar { operand: local.into(), rep }));
         done.inspect(|&done| e.code.join(done));
         locals
     }
 
-    pub(super) fn copy_unless_unique(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, place: Place) -> Local {
+    pub(super) fn copy_unless_unique(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        place: Place,
+    ) -> Local {
         let flag = |this: &Self, e: &mut Emitter<'_, '_>| {
             let header = e.code.load(Width::I32, array.operand, this.shapes.header);
             e.code.and(header, FLAG)

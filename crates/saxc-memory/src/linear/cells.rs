@@ -18,15 +18,23 @@ struct Store {
 }
 
 impl LinearMemory<'_> {
-    pub(super) fn switch_on_ctor(&self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &[(u32, Block)]) {
+    pub(super) fn switch_on_ctor(
+        &self,
+        e: &mut Emitter<'_, '_>,
+        class: ClassId,
+        value: Operand,
+        cases: &[(u32, Block)],
+    ) {
         let class = &e.data.classes[class];
-        let (immediates, mut cells): (Vec<_>, Vec<_>) = cases.iter().partition(|case| case.0 < class.immediates);
+        let (immediates, mut cells): (Vec<_>, Vec<_>) =
+            cases.iter().partition(|case| case.0 < class.immediates);
         if cells.is_empty() {
             return e.go_to_case(value, &immediates);
         }
         if !immediates.is_empty() {
             let (immediate, cell) = (e.code.block(), e.code.block());
-            let is_cell = if class.immediates == 1 { value } else { e.code.ge_u(value, class.immediates).into() };
+            let is_cell =
+                if class.immediates == 1 { value } else { e.code.ge_u(value, class.immediates).into() };
             e.code.branch(is_cell, cell, immediate);
             e.code.switch_to(immediate);
             e.go_to_case(value, &immediates);
@@ -57,7 +65,8 @@ impl LinearMemory<'_> {
     fn stores(&self, e: &mut Emitter<'_, '_>, ctor: CtorId, place: Place, fields: &[Scalar]) -> Vec<Store> {
         let shape = &self.shapes[ctor];
         let word = |(offset, value): (u32, Operand)| Store { offset, width: Width::I32, value };
-        let mut stores: Vec<Store> = shape.constants.iter().map(|&(offset, n)| word((offset, n.into()))).collect();
+        let mut stores: Vec<Store> =
+            shape.constants.iter().map(|&(offset, n)| word((offset, n.into()))).collect();
         if let Some(header) = shape.header {
             let (count, flag) = match place {
                 Place::Heap => (1, 0),
@@ -65,11 +74,17 @@ impl LinearMemory<'_> {
                 Place::Stack => (IMMORTAL, 0),
             };
             stores.extend(self.counted.then(|| word((0, count.into()))));
-            let bits: Vec<_> = shape.offsets.iter().zip(fields).map(|(&at, field)| (at, self.bit(e, field.rep))).collect();
+            let bits: Vec<_> =
+                shape.offsets.iter().zip(fields).map(|(&at, field)| (at, self.bit(e, field.rep))).collect();
             let descriptor = self.shapes.descriptor(header | flag, shape.mapped.clone(), bits);
-            stores.extend(descriptor.into_iter().map(|(offset, recipe)| word((offset, e.bitmap_word(recipe)))));
+            stores
+                .extend(descriptor.into_iter().map(|(offset, recipe)| word((offset, e.bitmap_word(recipe)))));
         }
-        let field = |(&offset, field): (&u32, &Scalar)| Store { offset, width: self.width(field.rep), value: field.operand };
+        let field = |(&offset, field): (&u32, &Scalar)| Store {
+            offset,
+            width: self.width(field.rep),
+            value: field.operand,
+        };
         stores.extend(shape.offsets.iter().zip(fields).map(field));
         stores
     }
@@ -86,7 +101,9 @@ impl LinearMemory<'_> {
                 let mut there = self.stores(e, reuse.ctor, Place::Heap, reuse.fields);
                 there.sort_unstable_by_key(|store| store.offset);
                 let is_there = |store: &Store| {
-                    there.binary_search_by_key(&store.offset, |old| old.offset).is_ok_and(|at| there[at] == *store)
+                    there
+                        .binary_search_by_key(&store.offset, |old| old.offset)
+                        .is_ok_and(|at| there[at] == *store)
                 };
                 let unchanged: Vec<Store> = stores.extract_if(.., |store| is_there(store)).collect();
                 let address = e.code.copy(reuse.token);
@@ -179,10 +196,11 @@ fn write(code: &mut Builder<'_>, address: Local, mut stores: Vec<Store>) {
     let mut stores = stores.into_iter().peekable();
     while let Some(mut store) = stores.next() {
         if let Operand::I32(low) = store.value
-            && let Some(Store { value: Operand::I32(high), .. }) =
-                stores.next_if(|next| next.offset == store.offset + 4 && matches!(next.value, Operand::I32(_)))
+            && let Some(Store { value: Operand::I32(high), .. }) = stores
+                .next_if(|next| next.offset == store.offset + 4 && matches!(next.value, Operand::I32(_)))
         {
-            (store.width, store.value) = (Width::I64, Operand::I64(i64::from(high) << 32 | i64::from(low as u32)));
+            (store.width, store.value) =
+                (Width::I64, Operand::I64(i64::from(high) << 32 | i64::from(low as u32)));
         }
         code.store(store.width, address, store.offset, store.value);
     }

@@ -17,7 +17,12 @@ impl LinearMemory<'_> {
     }
 
     /// Writes `action` for where a scalar is a reference of a counted kind, as its tag may have to say.
-    fn if_counted(&mut self, e: &mut Emitter<'_, '_>, value: Scalar, action: impl FnOnce(&mut Self, &mut Emitter<'_, '_>, Operand)) {
+    fn if_counted(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        value: Scalar,
+        action: impl FnOnce(&mut Self, &mut Emitter<'_, '_>, Operand),
+    ) {
         match value.rep {
             _ if !self.is_counted(value.rep) || value.operand.as_local().is_none() => {}
             Rep::Any(var) => {
@@ -31,7 +36,13 @@ impl LinearMemory<'_> {
     }
 
     /// Writes `action` for where a reference has a count: where it is no immediate or static data.
-    fn if_on_heap(&self, e: &mut Emitter<'_, '_>, reference: Operand, rep: Rep, action: impl FnOnce(&mut Emitter<'_, '_>)) {
+    fn if_on_heap(
+        &self,
+        e: &mut Emitter<'_, '_>,
+        reference: Operand,
+        rep: Rep,
+        action: impl FnOnce(&mut Emitter<'_, '_>),
+    ) {
         let always = matches!(rep, Rep::Ptr(id) if {
             let class = &e.data.classes[id];
             class.immediates == 0 && !class.nullable && !self.classes[id].has_static_cells
@@ -110,7 +121,13 @@ impl LinearMemory<'_> {
     }
 
     /// Stores a value over another of the same type, and releases that.
-    pub(super) fn overwrite(&mut self, e: &mut Emitter<'_, '_>, address: Operand, offset: u32, value: Scalar) {
+    pub(super) fn overwrite(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        address: Operand,
+        offset: u32,
+        value: Scalar,
+    ) {
         let width = self.width(value.rep);
         let old = (self.counted && self.is_counted(value.rep)).then(|| e.code.load(width, address, offset));
         e.code.store(width, address, offset, value.operand);

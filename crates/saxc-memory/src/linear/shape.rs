@@ -78,7 +78,11 @@ impl Index<CtorId> for Shapes {
 
 impl Shapes {
     pub(super) fn new(data: &Data, counted: bool) -> Self {
-        let mut shapes = Self { shapes: SecondaryMap::new(), wide_any: data.wide_any, header: if counted { 4 } else { 0 } };
+        let mut shapes = Self {
+            shapes: SecondaryMap::new(),
+            wide_any: data.wide_any,
+            header: if counted { 4 } else { 0 },
+        };
         for (id, ctor) in &data.ctors {
             shapes.shapes[id] = shapes.shape(&data.classes[ctor.class], ctor);
         }
@@ -168,7 +172,9 @@ impl Shapes {
         if header & BYTES == LARGE_CELL {
             words.extend((mapped.end..).step_by(4).zip(compose(bits.drain(..), WordFormat::BITS_32)));
         }
-        words.extend(compose(bits, HEADER_BITMAP).pop().map(|word| (self.header, word.with_header(header.into()))));
+        words.extend(
+            compose(bits, HEADER_BITMAP).pop().map(|word| (self.header, word.with_header(header.into()))),
+        );
         words
     }
 }

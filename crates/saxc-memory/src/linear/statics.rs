@@ -44,7 +44,11 @@ impl LinearMemory<'_> {
                     write(&mut image, offset, &word.to_le_bytes());
                 }
                 for (&(rep, constant), &offset) in fields.iter().zip(&shape.offsets) {
-                    write(&mut image, offset, &self.bits(constant).to_le_bytes()[..self.shapes.bytes_of(rep) as usize]);
+                    write(
+                        &mut image,
+                        offset,
+                        &self.bits(constant).to_le_bytes()[..self.shapes.bytes_of(rep) as usize],
+                    );
                 }
                 image
             }

@@ -31,7 +31,12 @@ fn push_by_size(sizes: &[u32]) -> String {
         [bytes] => format!("store32(cell, free_{bytes}); free_{bytes} = cell;"),
         _ => {
             let (small, large) = sizes.split_at(sizes.len() / 2);
-            format!("if bytes < {} {{ {} }} else {{ {} }}", large[0], push_by_size(small), push_by_size(large))
+            format!(
+                "if bytes < {} {{ {} }} else {{ {} }}",
+                large[0],
+                push_by_size(small),
+                push_by_size(large)
+            )
         }
     }
 }
@@ -44,12 +49,18 @@ impl MemoryModel for Rc {
     fn install(&mut self, library: &mut Library, cell_sizes: &[u32]) -> Result<(), Error> {
         *self = Self { shared_sizes: cell_sizes.into(), ..Self::default() };
         let lists: String = cell_sizes.iter().map(|bytes| format!("global free_{bytes}: i32;\n")).collect();
-        let free_cell = format!("inline fn free_cell(cell: i32, bytes: i32) {{ {} }}", push_by_size(cell_sizes));
+        let free_cell =
+            format!("inline fn free_cell(cell: i32, bytes: i32) {{ {} }}", push_by_size(cell_sizes));
         library.add_source("sizes.lir", &(lists + &free_cell))?;
         library.add_source("free_lists.lir", include_str!("../../runtime/free_lists.lir"))
     }
 
-    fn allocate(&mut self, library: &mut Library, code: &mut Builder<'_>, bytes: u32) -> Result<Local, Error> {
+    fn allocate(
+        &mut self,
+        library: &mut Library,
+        code: &mut Builder<'_>,
+        bytes: u32,
+    ) -> Result<Local, Error> {
         let list = self.list(library, code, bytes)?;
         let cell = code.global_get(list);
         let empty = code.eqz(cell);
@@ -62,7 +73,13 @@ impl MemoryModel for Rc {
         Ok(cell)
     }
 
-    fn free(&mut self, library: &mut Library, code: &mut Builder<'_>, cell: Operand, bytes: u32) -> Result<(), Error> {
+    fn free(
+        &mut self,
+        library: &mut Library,
+        code: &mut Builder<'_>,
+        cell: Operand,
+        bytes: u32,
+    ) -> Result<(), Error> {
         let list = self.list(library, code, bytes)?;
         let next = code.global_get(list);
         code.store(Width::I32, cell, 0, next);
