@@ -14,6 +14,7 @@ let init n f =
     for i = 1 to n - 1 do set a i (f i) done;
     a
 let make_matrix rows columns x = init rows (fun _ -> make columns x)
+let create_matrix = make_matrix
 
 let _check name a start n = if start < 0 || n < 0 || start > length a - n then invalid_arg name
 let sub a start n = _check "Array.sub" a start n; init n (fun i -> get a (start + i))

@@ -22,6 +22,11 @@ let iteri f b = Array.iteri f b._bytes
 let map f b = { _bytes = Array.map f b._bytes }
 let mapi f b = { _bytes = Array.mapi f b._bytes }
 let fold_left f acc b = Array.fold_left f acc b._bytes
+let index b c = String.index (to_string b) c
+let index_opt b c = String.index_opt (to_string b) c
+let contains b c = Array.mem c b._bytes
+let to_seq b = Array.to_seq b._bytes
+let of_seq s = { _bytes = Array.of_seq s }
 let uppercase_ascii b = map Char.uppercase_ascii b
 let lowercase_ascii b = map Char.lowercase_ascii b
 let equal : bytes -> bytes -> bool = ( = )

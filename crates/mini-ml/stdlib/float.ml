@@ -13,6 +13,7 @@ let sinh = sinh and cosh = cosh and tanh = tanh and hypot = hypot
 let frexp = frexp and ldexp = ldexp and modf = modf and copy_sign = copysign and sign_bit = _is_negative
 let is_nan (x : float) = x <> x
 let is_finite = _is_finite
+let is_infinite x = abs x = infinity
 let is_integer x = is_finite x && floor x = x
 let round x = let whole = trunc x in if abs (x -. whole) >= 0.5 then whole +. copysign 1. x else whole
 let compare : float -> float -> int = compare

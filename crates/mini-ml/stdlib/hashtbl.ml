@@ -78,4 +78,6 @@ let filter_map_inplace f t =
 let to_seq t = Seq.flat_map List.to_seq (Array.to_seq t._buckets)
 let to_seq_keys t = Seq.map fst (to_seq t)
 let to_seq_values t = Seq.map snd (to_seq t)
-let of_seq s = let t = create 16 in Seq.iter (fun (k, v) -> replace t k v) s; t
+let add_seq t s = Seq.iter (fun (k, v) -> add t k v) s
+let replace_seq t s = Seq.iter (fun (k, v) -> replace t k v) s
+let of_seq s = let t = create 16 in replace_seq t s; t

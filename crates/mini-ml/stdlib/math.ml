@@ -190,7 +190,7 @@ let float_of_string_opt s =
     match if i < n then _get s i else 'e' with
     | '0' .. '9' when fst value > 1e28 -> digits (i + 1) value (if point then power else power + 1) count point
     | '0' .. '9' as c ->
-      let value = _add (_mul value (10., 0.)) (float (_digit c), 0.) in
+      let value = _add (_mul value (10., 0.)) (float (int_of_char c - 48), 0.) in
       digits (i + 1) value (if point then power - 1 else power) (count + 1) point
     | '_' -> digits (i + 1) value power count point
     | '.' when not point -> digits (i + 1) value power count true

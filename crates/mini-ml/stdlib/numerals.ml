@@ -1,16 +1,9 @@
-(* The part of Stdlib that turns numbers into text and back. *)
+(* The part of Stdlib that turns floats into text. *)
 
 external _show_fixed : float -> int -> string = "_show_fixed_"
 external _show_exponent : float -> int -> string = "_show_exponent_"
 
-let _drop n s = _sub s n (_length s - n)
 let rec _index c s i = if i = _length s || _get s i = c then i else _index c s (i + 1)
-let _digit = Int64._digit
-
-let int_of_string_opt s = match Int64._parse 32 s with Some n -> Some (Int64.to_int n) | None -> None
-let int_of_string s = match int_of_string_opt s with Some n -> n | None -> failwith "int_of_string"
-let bool_of_string_opt = function "true" -> Some true | "false" -> Some false | _ -> None
-let bool_of_string s = match bool_of_string_opt s with Some b -> b | None -> invalid_arg "bool_of_string"
 
 let _is_finite x = x -. x = 0.
 let _non_finite x = (if _bits_of_float x < 0L then "-" else "") ^ if x <> x then "nan" else "inf"
@@ -28,7 +21,7 @@ let _general digits x =
     let digits = max digits 1 in
     let s = _show_exponent x (digits - 1) in
     let e = _index 'e' s 0 in
-    let rec number i n = if i = _length s then n else number (i + 1) (10 * n + _digit (_get s i)) in
+    let rec number i n = if i = _length s then n else number (i + 1) (10 * n + int_of_char (_get s i) - 48) in
     let power = if _get s (e + 1) = '-' then - number (e + 2) 0 else number (e + 2) 0 in
     if power < -4 || power >= digits then _without_trailing_zeros (_sub s 0 e) ^ _drop e s
     else _without_trailing_zeros (_show_fixed x (digits - 1 - power))

@@ -13,3 +13,4 @@ let to_list = function Some x -> [x] | None -> []
 let equal eq a b = match a, b with Some x, Some y -> eq x y | None, None -> true | _ -> false
 let compare cmp a b =
   match a, b with Some x, Some y -> cmp x y | None, None -> 0 | None, _ -> -1 | _, None -> 1
+let to_seq o () = match o with Some x -> Seq.Cons (x, Seq.empty) | None -> Seq.Nil

@@ -1,5 +1,6 @@
-(* The compiler turns a format into calls of the helpers below. It also expands `printf "literal"` and
-   its like in place, so these definitions serve only formats that are passed around. *)
+(* The compiler turns a format into calls of the helpers below, and of those in numerals.ml and
+   printf_extras.ml. It also expands `printf "literal"` and its like in place, so the first
+   definitions serve only formats that are passed around. *)
 
 let ksprintf k (format : (_, unit, _) format) = format._run k
 let sprintf format = ksprintf (fun s -> s) format
@@ -7,32 +8,15 @@ let fprintf channel (format : (_, out_channel, _) format) = format._run (fun s -
 let printf format = fprintf stdout format
 let eprintf format = fprintf stderr format
 let ifprintf _ (format : (_, _, _) format) = format._run ignore
-let bprintf buffer (format : (_, Buffer.t, _) format) = format._run (fun s -> Buffer.add_string buffer s)
 
 let _format run = { _run = run }
 let _stdout = stdout and _stderr = stderr and _print = print_string and _output = output_string
-let _add = Buffer.add_string and _concat = ( ^ )
+let _concat = ( ^ )
 
 external _string : string -> string = "%identity"
 external _int32 : int32 -> string = "_show_"
 external _int64 : int64 -> string = "_show_"
 let _int = string_of_int and _bool = string_of_bool and _char = _string_of_char
-let _quoted_string s = "\"" ^ String.escaped s ^ "\""
-let _quoted_char c = "'" ^ Char.escaped c ^ "'"
-let _uppercase = String.uppercase_ascii
-
-let rec _unsigned_int64 base n =
-  let digit = _sub "0123456789abcdef" (Int64.to_int (Int64.unsigned_rem n base)) 1 in
-  match Int64.unsigned_div n base with 0L -> digit | rest -> _unsigned_int64 base rest ^ digit
-let _unsigned_int base n = _unsigned_int64 base (Int64.logand (Int64.of_int n) 0xFFFF_FFFFL)
-let _unsigned_int32 base n = _unsigned_int base (Int64.to_int (Int64.of_int32 n))
-
-let _fixed = _fixed and _exponent = _exponent and _general = _general
-let _lexeme digits x =
-  if x <> x then "nan"
-  else if _is_finite x then _with_point (_general digits x)
-  else if x > 0. then "infinity"
-  else "neg_infinity"
 
 let _filler n c = _string_of_chars (_array (max n 0) c)
 let _align_left width s = s ^ _filler (abs width - _length s) ' '
@@ -48,6 +32,3 @@ let _first_digit s =
 let _zeros count s = let at = _first_digit s in _sub s 0 at ^ _filler count '0' ^ _drop at s
 let _min_digits digits s = _zeros (digits - _length s + _first_digit s) s
 let _pad_with_zeros width s = if width < 0 then _align_left width s else _zeros (width - _length s) s
-let rec _group_digits s =
-  let cut = _length s - 3 in
-  if cut <= _first_digit s then s else _group_digits (_sub s 0 cut) ^ "_" ^ _drop cut s

@@ -1,4 +1,4 @@
-(* What every program sees. numerals.ml and math.ml hold the rest, and are read only when needed.
+(* What every program sees. numerals.ml, parsing.ml and math.ml hold the rest, and are read only when needed.
    Throughout the library, names that start with an underscore are helpers that `open` leaves out. *)
 
 type 'a option = None | Some of 'a
@@ -29,6 +29,7 @@ external ( or ) : bool -> bool -> bool = "%or"
 
 let ( |> ) x f = f x
 let ( @@ ) f x = f x
+let format_of_string (format : (_, _, _) format) = format
 let ignore _ = ()
 let fst (a, _) = a
 let snd (_, b) = b
@@ -89,6 +90,7 @@ external _string_of_char : char -> string = "_string_of_byte_"
 external _string_of_chars : char array -> string = "_string_of_buffer_"
 external _array : int -> 'a -> 'a array = "_buffer_new_"
 external string_of_int : int -> string = "_show_"
+let _drop n s = _sub s n (_length s - n)
 let string_of_bool b = if b then "true" else "false"
 
 external failwith : string -> 'a = "_abort_"

@@ -28,6 +28,7 @@ fn constructs_outside_the_subset_are_named() {
     outside("let f ?(x = 1) () = x", "?", "labelled and optional arguments");
     outside("type t = x:int -> int", "x", "labelled and optional arguments");
     outside("let x = `Red", "`", "polymorphic variants");
+    outside("type t = bool = false | true", "=", "re-exported type definitions");
     outside("type _ t = I : int t", ":", "GADTs");
     outside("let f (type a) (x : a) = x", "type", "locally abstract types");
     outside("type t = { id : 'a. 'a -> 'a }", "'", "polymorphic fields");

@@ -21,11 +21,18 @@ const MODULES: &[(&str, &str)] = modules! {
     "Float" "float" "Fun" "fun" "Hashtbl" "hashtbl" "Int" "int" "Int32" "int32" "Int64" "int64" "Lazy" "lazy"
     "List" "list" "Option" "option" "Printf" "printf" "Queue" "queue" "Random" "random" "Result" "result"
     "Seq" "seq" "Stack" "stack" "Stdlib" "stdlib" "String" "string" "Sys" "sys"
-    "Stdlib.Numerals" "numerals" "Stdlib.Math" "math"
+    "Stdlib.Numerals" "numerals" "Stdlib.Parsing" "parsing" "Stdlib.Math" "math"
+    "Printf.Extras" "printf_extras"
 };
 
-/// The rest of `Stdlib`'s values, which most programs never need.
-const STDLIB_ANNEXES: [&str; 2] = ["Stdlib.Numerals", "Stdlib.Math"];
+/// Where the rest of a module's values are, which most programs never need. An annex may use those before it.
+fn annexes(module: &str) -> &'static [&'static str] {
+    match module {
+        "Stdlib" => &["Stdlib.Numerals", "Stdlib.Parsing", "Stdlib.Math"],
+        "Printf" => &["Stdlib.Numerals", "Printf.Extras"],
+        _ => &[],
+    }
+}
 
 const EXCEPTION_NAMES: [&str; 8] =
     ["raise", "raise_notrace", "exn", "Not_found", "Failure", "Invalid_argument", "Exit", "Division_by_zero"];
@@ -79,8 +86,11 @@ impl<'s> Infer<'s> {
     }
 
     pub(super) fn open(&mut self, module: &Path<'s>) -> Result<()> {
-        self.module(module.name, module.span)?;
-        self.scope.open(&self.modules[module.name]);
+        let extras = (module.name == "Printf").then_some("Printf.Extras");
+        for name in [module.name].into_iter().chain(extras) {
+            self.module(name, module.span)?;
+            self.scope.open(&self.modules[name]);
+        }
         Ok(())
     }
 
@@ -102,11 +112,9 @@ impl<'s> Infer<'s> {
         if let Some(value) = self.meanings(path, |scope| &scope.values)?.next() {
             return Ok(value.clone());
         }
-        if matches!(path.module, None | Some("Stdlib")) {
-            for annex in STDLIB_ANNEXES {
-                if let Some(value) = self.module(annex, path.span)?.values.get(path.name) {
-                    return Ok(value.clone());
-                }
+        for annex in annexes(path.module.unwrap_or("Stdlib")) {
+            if let Some(value) = self.module(annex, path.span)?.values.get(path.name) {
+                return Ok(value.clone());
             }
         }
         Err(unbound("value", path))

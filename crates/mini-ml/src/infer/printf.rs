@@ -43,17 +43,17 @@ impl<'s> Infer<'s> {
         function: &Expr,
         args: &[&ast::Expr<'s>],
     ) -> Result<Option<(Expr, usize)>> {
-        let (&ExprKind::Var(var, _), Some(printf)) = (&function.kind, self.modules.get("Printf")) else {
-            return Ok(None);
-        };
+        let ExprKind::Var(var, _) = function.kind else { return Ok(None) };
         let name = self.var_names[var.0 as usize];
         let used = match name {
             "printf" | "eprintf" | "sprintf" => 1,
             "fprintf" | "bprintf" => 2,
             _ => return Ok(None),
         };
-        let is_library =
-            printf.values.get(name).is_some_and(|value| value.definition == Definition::Var(var));
+        let is_library = ["Printf", "Printf.Extras"]
+            .iter()
+            .filter_map(|module| self.modules.get(module)?.values.get(name))
+            .any(|value| value.definition == Definition::Var(var));
         let Some(&&ast::Expr { kind: ast::ExprKind::Literal(Literal::String(ref text)), span }) =
             args.get(used - 1).filter(|_| is_library)
         else {

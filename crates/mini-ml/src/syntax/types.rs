@@ -101,6 +101,9 @@ impl<'s> Parser<'s> {
         } else {
             TypeBody::Alias(self.type_expr()?)
         };
+        if self.at("=") {
+            return Err(Error::outside_subset(self.span(), "re-exported type definitions"));
+        }
         Ok(TypeDecl { name, span, params, body })
     }
 
