@@ -26,6 +26,8 @@ struct Generator<'a, 'b> {
     u: &'a mut Unstructured<'b>,
     program: RandomProgram,
     top_level: usize,
+    /// What this program does most, so that rare combinations of it come up.
+    theme: Shape,
     scope: Vec<(Binder<Qualifier>, Shape)>,
 }
 
@@ -36,7 +38,13 @@ pub(super) fn program(u: &mut Unstructured) -> Result<RandomProgram> {
         variables: 0,
         class_of_variable: Class::Either,
     };
-    let mut generator = Generator { top_level: u.int_in_range(1..=4)?, u, program, scope: Vec::new() };
+    let mut generator = Generator {
+        top_level: u.int_in_range(1..=4)?,
+        theme: *u.choose(&[Shape::Any, Shape::Data, Shape::Cell, Shape::Closure])?,
+        u,
+        program,
+        scope: Vec::new(),
+    };
     for function in 0..generator.top_level {
         let parameters = if function == 0 { 0 } else { generator.u.int_in_range(0..=2)? };
         generator.declare(parameters, None)?;
@@ -134,7 +142,8 @@ impl Generator<'_, '_> {
                 (Command::Split { tuple, binders, body }, shape)
             }
             _ => {
-                let (mut binder, inner) = (self.binders(1)?[0], *self.u.choose(&[0, 0, 0, depth / 2])?);
+                let (mut binder, inner) =
+                    (self.binders(1)?[0], *self.u.choose(&[0, 0, 0, depth / 2, depth.min(3)])?);
                 let (writer, shape) = self.under(&[], Shape::Any, binder.qualifier, inner)?;
                 binder.is_scalar &= inner == 0 && shape == Shape::Any;
                 let (rest, shape) = self.under(&[binder], shape, dest, depth)?;
@@ -146,6 +155,7 @@ impl Generator<'_, '_> {
     fn leaf(&mut self, dest: Qualifier, depth: u32) -> Result<(Command<Qualifier>, Shape)> {
         use Shape::{Any, Cell, Closure, Data, Thunk, Tuple};
         let shape = *self.u.choose(&[Data, Data, Data, Tuple, Cell, Cell, Closure, Closure, Thunk, Any])?;
+        let shape = if self.theme != Any && self.u.ratio(2, 3)? { self.theme } else { shape };
         let command = if self.u.arbitrary()? {
             self.make(shape, dest, depth)?.map(|command| (command, shape))
         } else {
@@ -180,6 +190,10 @@ impl Generator<'_, '_> {
 
     fn consume(&mut self, shape: Shape, dest: Qualifier) -> Result<Option<Command<Qualifier>>> {
         let subject = self.variable(shape, Qualifier::Stack)?;
+        // A call of what is not a function would end the run.
+        let is_likely =
+            |var: &Var| self.scope.iter().any(|&(binder, has)| binder.var == *var && has == shape);
+        let subject = subject.filter(|var| is_likely(var) || self.u.len().is_multiple_of(4));
         Ok(match shape {
             Shape::Data => {
                 let callee = self.u.choose_index(self.top_level)?;

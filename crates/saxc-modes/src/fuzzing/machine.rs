@@ -46,6 +46,8 @@ struct Cell {
     /// Its fields, or the values of `captured`.
     contents: Vec<Value>,
     captured: Vec<Var>,
+    /// The height of the stack when it was made.
+    height: usize,
     is_popped: bool,
 }
 
@@ -79,6 +81,8 @@ struct Machine<'a> {
     statistics: &'a mut Statistics,
     cells: Vec<Cell>,
     stack: Vec<usize>,
+    /// The height at which each unfinished call or first-class `Let` began, whether or not it will pop.
+    regions: Vec<usize>,
     steps: u32,
 }
 
@@ -88,8 +92,16 @@ pub(super) fn run(
     is_inferring: bool,
     statistics: &mut Statistics,
 ) -> Result<(), String> {
-    let mut machine =
-        Machine { program, plan, is_inferring, statistics, cells: Vec::new(), stack: Vec::new(), steps: 0 };
+    let mut machine = Machine {
+        program,
+        plan,
+        is_inferring,
+        statistics,
+        cells: Vec::new(),
+        stack: Vec::new(),
+        regions: Vec::new(),
+        steps: 0,
+    };
     match machine.call(Call { function: Function(0), environment: Environment::new() }) {
         Ok(_) | Err(Stop::Abandoned) => Ok(()),
         Err(Stop::Fault(fault)) => Err(fault),
@@ -150,6 +162,14 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Whether a region begins above `cell`, and at or below something that `value` reaches.
+    fn crosses_region(&self, cell: usize, value: &Value) -> bool {
+        let next_region = self.regions.iter().filter(|&&start| start > self.cells[cell].height).min();
+        next_region.is_some_and(|&start| {
+            self.reaches(value, |held| self.plan.place(held.node) != Place::Heap && held.height >= start)
+        })
+    }
+
     fn has_inferred_since(&self, height: usize) -> bool {
         self.stack.iter().skip(height).any(|&cell| self.plan.place(self.cells[cell].node) == Place::Inferred)
     }
@@ -167,7 +187,9 @@ impl<'a> Machine<'a> {
             };
             let frame = Frame { function, entry };
             let body = self.program.signatures[function.0 as usize].body;
+            self.regions.push(entry);
             let (last, outcome) = self.evaluate(body, &mut call.environment, frame)?;
+            self.regions.pop();
             if self.plan.pops(last) {
                 let mark = mark.ok_or_else(|| Stop::Fault(format!("{function:?} pops with no mark")))?;
                 let is_call = matches!(outcome, Outcome::Call(_));
@@ -235,7 +257,9 @@ impl<'a> Machine<'a> {
         environment: &mut Environment,
         frame: Frame,
     ) -> Result<Value, Stop> {
-        let height = self.stack.len();
+        let (height, outside) = (self.stack.len(), self.regions.len());
+        let is_first_class = self.program.class(binder.qualifier) == Class::First;
+        self.regions.extend(is_first_class.then_some(height));
         let value = match self.evaluate(writer, environment, frame)? {
             (_, Outcome::Value(value)) => value,
             (last, Outcome::Call(call)) => {
@@ -248,10 +272,11 @@ impl<'a> Machine<'a> {
                 self.call(call)?
             }
         };
+        self.regions.truncate(outside);
         if self.plan.pops(node) {
             self.pop(height);
         }
-        let may_stay = self.program.class(binder.qualifier) == Class::Second || self.is_inferring;
+        let may_stay = !is_first_class || self.is_inferring;
         ensure(may_stay || self.stack.len() == height, node, "is first class but leaves data")?;
         Ok(value)
     }
@@ -297,6 +322,7 @@ impl<'a> Machine<'a> {
                 let limit = fields[0].limit.filter(|&limit| limit == Qualifier::Variable);
                 let stored = self.coerce(environment[&value.var].clone(), limit.unwrap_or(Qualifier::Stack));
                 self.statistics.stack_stores += u32::from(self.is_on_stack(&stored));
+                ensure(!self.crosses_region(cell, &stored), node, "stores what could be popped first")?;
                 self.cells[cell].contents = vec![stored];
                 self.check_holder(cell)?;
                 Value::Scalar
@@ -324,7 +350,7 @@ impl<'a> Machine<'a> {
 
     fn allocate(&mut self, node: Node, contents: Vec<Value>, captured: Vec<Var>) -> Result<Value, Stop> {
         let (cell, place) = (self.cells.len(), self.plan.place(node));
-        self.cells.push(Cell { node, contents, captured, is_popped: false });
+        self.cells.push(Cell { node, contents, captured, height: self.stack.len(), is_popped: false });
         self.stack.extend((place != Place::Heap).then_some(cell));
         self.statistics.inferred_cells += u32::from(place == Place::Inferred);
         self.check_holder(cell).map(|()| Value::Pointer(cell))
