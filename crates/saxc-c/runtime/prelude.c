@@ -19,6 +19,7 @@
 #endif
 
 #define HELPER __attribute__((unused)) static inline
+#define LARGE __attribute__((noinline)) static
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
@@ -159,11 +160,11 @@ HELPER void wasi_proc_exit(u32 code) {
 }
 
 HELPER u32 wasi_fd_write(u32 fd, u32 vectors, u32 count, u32 written_at) {
-    enum { WASI_AGAIN = 6, WASI_IO = 29 };
+    enum { WASI_AGAIN = 6, WASI_IO = 29, WASI_PIPE = 64 };
     // A write may be partial, so the first vector that holds anything is enough.
     while (count && !load32(vectors, 4)) vectors += 8, count--;
     ssize_t written = count ? write((int)fd, memory + load32(vectors, 0), load32(vectors, 4)) : 0;
-    if (written < 0) return errno == EINTR || errno == EAGAIN ? WASI_AGAIN : WASI_IO;
+    if (written < 0) return errno == EINTR || errno == EAGAIN ? WASI_AGAIN : errno == EPIPE ? WASI_PIPE : WASI_IO;
     store32(written_at, 0, (u32)written);
     return 0;
 }

@@ -10,6 +10,9 @@ use crate::interface::Interface;
 use crate::names::{Names, builtin, inner_type, quoted};
 use crate::{CBackend, COutput, cycles};
 
+/// Larger functions are not inlined, or the C compiler would put the pieces of a huge one together again.
+const MAX_INLINED: usize = 200;
+
 /// Fills in the prefix, which the fixed C writes as `$p`, or `$P` in upper case.
 fn with_prefix(template: &str, prefix: &str) -> String {
     template.replace("$p", prefix).replace("$P", &prefix.to_ascii_uppercase())
@@ -89,7 +92,8 @@ fn write_functions(out: &mut String, names: &Names, part_size: usize) {
 
     for func in module.funcs.keys().filter(|&func| !merged.contains(func)) {
         let Some(writer) = BodyWriter::new(names, func, None) else { continue };
-        emit!(out, "\nstatic {} {{", names.prototype(func));
+        let is_large = module.funcs[func].body().is_some_and(|body| body.size() > MAX_INLINED);
+        emit!(out, "\n{} {} {{", if is_large { "LARGE" } else { "static" }, names.prototype(func));
         writer.declarations(out);
         writer.statements(out);
         let results = &module.signature_of(func).results;

@@ -97,7 +97,8 @@ impl Backend for CBackend {
         module.remove_unused();
         reject_references(&module)?;
         let mut limits = passes::Limits::default();
-        limits.signature_size = usize::MAX;
+        // GCC's optimisers turn quadratic sooner than those of Wasm engines.
+        (limits.function_size, limits.piece_size, limits.signature_size) = (4000, 400, usize::MAX);
         passes::fit_limits(&mut module, &limits)?;
         file::translate(&module, self, limits.function_size)
     }

@@ -111,11 +111,14 @@ fn a_failure_follows_the_output_before_it() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_program() {
+fn a_failed_write_ends_the_program_but_a_closed_pipe_is_no_error() {
     let endless = program("fn _start() { loop { put_byte('y'); } }", &[]);
     let mut child = endless.command().stdout(Stdio::piped()).spawn().unwrap();
     drop(child.stdout.take());
     assert_eq!(child.wait().unwrap().code(), Some(0));
+
+    let read_only = std::fs::File::open(endless.0.path().join("host.c")).unwrap();
+    assert_eq!(endless.command().stdout(read_only).status().unwrap().code(), Some(3));
 }
 
 #[test]

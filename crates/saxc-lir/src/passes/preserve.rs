@@ -57,7 +57,7 @@ impl<'a> Preserver<'a> {
     /// Builds the chain, if any call needs it, and returns the dispatcher.
     pub fn finish(mut self, module: &mut Module, piece_size: usize) -> Option<Func> {
         let mut saver = self.first_saver?;
-        let mut parts = self.frame.chunks(piece_size.div_ceil(8)).peekable();
+        let mut parts = self.frame.chunks(piece_size.div_ceil(3)).peekable();
         while let Some(part) = parts.next() {
             let next = self.declare(module, if parts.peek().is_some() { "save" } else { "dispatch" });
             let mut b = Builder::new(module, saver);
