@@ -106,7 +106,7 @@ where
         .map(|name| name.parse().expect("a choice reads its own name"))
 }
 
-fn parse_size(text: &str) -> Result<u64, &'static str> {
+pub(super) fn parse_size(text: &str) -> Result<u64, &'static str> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let unit_bytes: Option<u64> = match unit.to_ascii_uppercase().as_str() {
         "" => Some(1),
@@ -116,7 +116,7 @@ fn parse_size(text: &str) -> Result<u64, &'static str> {
         _ => None,
     };
     let bytes = unit_bytes.and_then(|unit_bytes| unit_bytes.checked_mul(digits.parse().ok()?));
-    bytes.ok_or("expected a size such as 1048576, 512K, 64M or 2G")
+    bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 1048576, 512K, 64M or 2G")
 }
 
 pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

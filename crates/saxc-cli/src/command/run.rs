@@ -10,7 +10,7 @@ use std::time::Duration;
 use saxc::{Failure, Limits, Options};
 use saxc_cli::{RunError, Runner};
 
-use super::flags::{Flags, parse_seconds};
+use super::flags::{Flags, parse_seconds, parse_size};
 use super::source::Source;
 use super::{Stop, files, provenance};
 
@@ -24,6 +24,9 @@ pub(crate) struct Run {
     /// Stop the program once it has run for this long
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     timeout: Option<Duration>,
+    /// Stop with `stack exhausted` past this size
+    #[arg(long, value_name = "SIZE", default_value = "1G", value_parser = parse_size)]
+    max_stack: u64,
     /// Write /tmp/perf-PID.map, so that `perf` shows the names of procs
     #[arg(long, conflicts_with = "interpret", help_heading = "Instruments")]
     perf_map: bool,
@@ -76,16 +79,18 @@ impl Run {
     }
 
     fn run(&self, module: &[u8]) -> Result<u8, RunError> {
-        let runner = Runner::new().max_memory(self.flags.max_memory).timeout(self.timeout);
-        runner.perf_map(self.perf_map).run(module, io::stdout(), io::stderr())
+        Runner::new()
+            .stack_bytes(self.max_stack.try_into().unwrap_or(usize::MAX))
+            .max_memory(self.flags.max_memory)
+            .timeout(self.timeout)
+            .perf_map(self.perf_map)
+            .run(module, io::stdout(), io::stderr())
     }
 
     fn interpret(&self, source: &Source, options: &Options) -> Result<(), Stop> {
         let mut limits = Limits::default();
-        if let Some(bytes) = self.flags.max_memory {
-            limits.memory_bytes = bytes;
-            limits.stack_bytes = limits.stack_bytes.min(bytes);
-        }
+        limits.memory_bytes = self.flags.max_memory.unwrap_or(limits.memory_bytes);
+        limits.stack_bytes = self.max_stack.min(limits.memory_bytes);
         limits.interrupt = self.timeout.map(raise_after);
         let mut stdout = BufWriter::new(io::stdout().lock());
         let result = saxc::interpret(&source.program, options, &limits, &mut stdout);

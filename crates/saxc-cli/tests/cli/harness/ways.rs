@@ -1,0 +1,48 @@
+//! The ways in which every program is run.
+
+/// The memory models under test.
+pub const MODELS: &[&str] = &["rc", "copying"];
+
+/// The model, or `*` for each; then tags; then flags. A `variant` is optimised, but not as by default.
+const TABLE: &[(&str, &str, &str)] = &[
+    ("*", "wasm optimised default", "--stats"),
+    ("*", "wasm O0", "-O0 --stats"),
+    ("*", "wasm optimised variant tags", "--no-specialise --stats"),
+    ("rc", "wasm optimised variant uninstrumented", ""),
+    ("rc", "wasm optimised variant checked", "--check-heap --stats"),
+    ("rc", "wasm optimised variant checked owned", "--no-borrow --no-reuse --no-infer --check-heap --stats"),
+    ("rc", "c optimised", "--target c --stats"),
+    ("copying", "wasm optimised variant stress", "--gc-stress --stats"),
+    ("copying", "wasm O0 stress", "-O0 --gc-stress --stats"),
+    ("copying", "c O0", "--target c -O0 --stats"),
+];
+
+pub struct Way {
+    tags: Vec<&'static str>,
+    pub flags: Vec<&'static str>,
+}
+
+impl Way {
+    pub fn has(&self, tag: &str) -> bool {
+        self.tags.contains(&tag)
+    }
+}
+
+/// The interpreter comes first, so it is what blessing records.
+pub fn all() -> Vec<Way> {
+    let mut ways = vec![Way { tags: vec!["interpret"], flags: vec!["--interpret"] }];
+    for &model in MODELS {
+        for (_, tags, flags) in TABLE.iter().filter(|row| row.0 == "*" || row.0 == model) {
+            let tags = tags.split(' ').chain([model]).collect();
+            let flags = ["--memory", model].into_iter().chain(flags.split_whitespace()).collect();
+            ways.push(Way { tags, flags });
+        }
+    }
+    ways
+}
+
+pub fn is_tag(word: &str) -> bool {
+    word == "interpret"
+        || word.parse::<saxc::Memory>().is_ok()
+        || TABLE.iter().any(|(_, tags, _)| tags.split(' ').any(|tag| tag == word))
+}

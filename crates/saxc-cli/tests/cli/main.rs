@@ -1,0 +1,8 @@
+//! Tests of the `saxc` binary and its runner. `harness` says how a `.sax` file states what it expects.
+
+mod command_line;
+mod encodings;
+mod end_to_end;
+mod harness;
+mod runner;
+mod sizes;
