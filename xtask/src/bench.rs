@@ -1,0 +1,124 @@
+//! `cargo xtask bench`: whole processes, compilation included, in turn with their peers.
+
+mod chart;
+mod entrant;
+mod report;
+mod stopwatch;
+mod suites;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::Result;
+use crate::tools::{self, Scratch};
+use entrant::{Entrant, Workshop};
+use report::{Row, Table};
+use suites::{Column, Engine, How, Suite};
+
+#[derive(clap::Args)]
+#[command(after_help = suites::help())]
+pub struct Bench {
+    /// `SUITE`, `SUITE/PROGRAM` or `PROGRAM`; all of them if there is none
+    filters: Vec<String>,
+    /// Keep the best of this many runs
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    runs: u32,
+    /// Also time the built module under Node
+    #[arg(long)]
+    node: bool,
+    /// Also time the C target, compiled beforehand with `cc -O2`
+    #[arg(long)]
+    c: bool,
+    /// Also time `saxc run` with these flags added, as in `--with="--no-reuse"`; may be repeated
+    #[arg(long, value_name = "FLAGS", allow_hyphen_values = true)]
+    with: Vec<String>,
+    /// Draw the first suite's ratios as an SVG file
+    #[arg(long, value_name = "FILE")]
+    chart: Option<PathBuf>,
+}
+
+impl Bench {
+    pub fn run(&self) -> Result {
+        let mut chosen = Vec::new();
+        for mut suite in suites::all() {
+            let mut programs = suite.programs()?;
+            programs.retain(|program| self.selects(&suite, &tools::stem(program)));
+            if !programs.is_empty() {
+                self.add_columns(&mut suite);
+                chosen.push((suite, programs));
+            }
+        }
+        if chosen.is_empty() {
+            return Err("no benchmark has such a name; `--help` lists the suites".into());
+        }
+        let uses_ml = chosen
+            .iter()
+            .flat_map(|(suite, _)| &suite.columns)
+            .any(|column| matches!(column.how, How::MiniMl));
+        let mini_ml = if uses_ml { tools::build("mini-ml", true)? } else { PathBuf::new() };
+        let workshop = Workshop { saxc: tools::build("saxc", true)?, mini_ml, scratch: Scratch::new()? };
+
+        let mut failures = 0;
+        for (index, (suite, programs)) in chosen.iter().enumerate() {
+            let mut table = Table { suite, rows: Vec::new() };
+            for (done, program) in programs.iter().enumerate() {
+                let name = tools::stem(program);
+                eprintln!("[{}/{}] {}/{name}", done + 1, programs.len(), suite.name);
+                match self.measure(&workshop, suite, program) {
+                    Ok(row) => table.rows.push(row),
+                    Err(error) => {
+                        println!("FAIL {}/{name}: {error}", suite.name);
+                        failures += 1;
+                    }
+                }
+            }
+            println!("{table}");
+            if let Some(path) = self.chart.as_ref().filter(|_| index == 0) {
+                fs::write(path, chart::draw(&table))?;
+            }
+        }
+        if failures == 0 { Ok(()) } else { Err(format!("{failures} benchmarks failed").into()) }
+    }
+
+    fn selects(&self, suite: &Suite, program: &str) -> bool {
+        let names = [suite.name, program, &format!("{}/{program}", suite.name)];
+        self.filters.is_empty() || self.filters.iter().any(|filter| names.contains(&filter.as_str()))
+    }
+
+    /// The extra columns vary the suite's subject, which is its second column.
+    fn add_columns(&self, suite: &mut Suite) {
+        let How::Sax { source, flags, .. } = suite.columns[1].how.clone() else { return };
+        let mut add = |label: &str, flags, engine| {
+            suite.columns.push(Column {
+                label: label.to_owned(),
+                how: How::Sax { source, flags, engine },
+                goal: None,
+            });
+        };
+        for (is_wanted, label, engine) in [(self.node, "Node", Engine::Node), (self.c, "C", Engine::C)] {
+            if is_wanted {
+                add(label, flags.clone(), engine);
+            }
+        }
+        for extra in &self.with {
+            add(extra, format!("{flags} {extra}"), Engine::Wasmtime);
+        }
+    }
+
+    /// The entrants take turns, so that a slow spell of the machine falls on all of them.
+    fn measure(&self, workshop: &Workshop, suite: &Suite, program: &Path) -> Result<Row> {
+        let expected = tools::read(&program.with_extension(suite.result_extension))?;
+        let blame = |column: &Column, error| format!("{}: {error}", column.label);
+        let mut entrants: Vec<Entrant> = Vec::new();
+        for column in &suite.columns {
+            let entrant = workshop.prepare(program, &column.how, suite.counters, entrants.len());
+            entrants.push(entrant.map_err(|error| blame(column, error))?);
+        }
+        for _ in 0..self.runs {
+            for (entrant, column) in entrants.iter_mut().zip(&suite.columns) {
+                entrant.run(&expected).map_err(|error| blame(column, error))?;
+            }
+        }
+        Ok(Row { program: tools::stem(program), entrants })
+    }
+}

@@ -1,0 +1,192 @@
+//! What is compared with what, and the goals.
+
+use std::path::PathBuf;
+
+use crate::{Result, tools};
+
+/// The programs by which the design was first measured.
+const FIRST_FIVE: &[&str] = &["ack", "isort", "listrev", "sum", "trees"];
+
+pub struct Suite {
+    pub name: &'static str,
+    pub title: &'static str,
+    /// Under `examples`.
+    folders: &'static [&'static str],
+    /// All the programs in the folders, if empty.
+    only: &'static [&'static str],
+    /// Of the files that hold what the programs print.
+    pub result_extension: &'static str,
+    /// The first is the baseline of the ratios.
+    pub columns: Vec<Column>,
+    /// The statistics to report, from one further run.
+    pub counters: &'static [&'static str],
+}
+
+pub struct Column {
+    pub label: String,
+    pub how: How,
+    pub goal: Option<Goal>,
+}
+
+/// Bounds on a column's times, relative to the baseline.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub mean: f64,
+    pub worst: Option<f64>,
+}
+
+#[derive(Clone)]
+pub enum How {
+    Ocaml,
+    MiniMl,
+    Sax { source: Source, flags: String, engine: Engine },
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    AsWritten,
+    /// With `@shared` before every sum.
+    SharedSums,
+    /// With `@shared` for every `@stack`.
+    SharedForStack,
+    /// The file `NAME.mono.sax`.
+    Monomorphic,
+}
+
+#[derive(Clone, Copy)]
+pub enum Engine {
+    Wasmtime,
+    Node,
+    C,
+}
+
+pub fn all() -> Vec<Suite> {
+    use Source::*;
+    let ocaml = || column("ocamlopt", How::Ocaml);
+    let saxc = || sax("saxc", AsWritten, "");
+    let shared = || sax("@shared", SharedSums, "");
+    let mini_ml = || column("mini-ml", How::MiniMl);
+    let model = |name| sax(name, AsWritten, &format!("--memory {name}"));
+    let linear = &["bench/linear"];
+    vec![
+        suite("linear", "Linear programs", linear, [ocaml(), saxc().goal(0.65, Some(1.3))]),
+        suite(
+            "shared",
+            "Linear programs with every sum shared",
+            linear,
+            [ocaml(), shared().goal(0.9, Some(1.5))],
+        ),
+        Suite {
+            only: FIRST_FIVE,
+            ..suite("five", "The first five linear programs", linear, [ocaml(), saxc().goal(1.0, Some(2.2))])
+        },
+        Suite {
+            only: FIRST_FIVE,
+            ..suite(
+                "counts",
+                "What counting costs the first five",
+                linear,
+                [sax("linear", AsWritten, ""), shared().goal(1.3, None)],
+            )
+        },
+        suite("sharing", "Programs that need sharing", &["bench/sharing"], [ocaml(), saxc()]),
+        suite(
+            "poly",
+            "A polymorphic library and its monomorphic twin",
+            &["bench/poly"],
+            [
+                sax("monomorphic", Monomorphic, ""),
+                sax("specialised", AsWritten, "").goal(1.05, None),
+                sax("tags", AsWritten, "--no-specialise").goal(1.3, None),
+                ocaml(),
+            ],
+        ),
+        Suite {
+            counters: &["heap_allocs", "stack_peak_bytes"],
+            ..suite(
+                "stack",
+                "Stack values, and what inference recovers without them",
+                &["bench/stack"],
+                [
+                    sax("heap", SharedForStack, "--no-infer"),
+                    sax("@stack", AsWritten, "").goal(1.0 / 1.25, Some(1.0)),
+                    sax("inferred", SharedForStack, ""),
+                    ocaml(),
+                ],
+            )
+        },
+        Suite {
+            counters: &["collections"],
+            ..suite(
+                "gc",
+                "The three memory models",
+                &["bench/gc"],
+                [ocaml(), model("copying"), model("rc"), model("wasm-gc")],
+            )
+        },
+        Suite {
+            counters: &["memory_bytes"],
+            ..suite(
+                "memory",
+                "A million live cells: linear memory and OCaml's heap",
+                &["bench/memory"],
+                [ocaml(), saxc()],
+            )
+        },
+        Suite {
+            result_extension: "out",
+            ..suite(
+                "ml",
+                "Symbolic OCaml programs through mini-ml",
+                &["ml"],
+                [ocaml(), mini_ml().goal(1.3, Some(2.5))],
+            )
+        },
+        suite(
+            "twins",
+            "Every benchmark's OCaml twin through mini-ml",
+            &["bench/linear", "bench/sharing", "bench/poly", "bench/stack", "bench/gc", "bench/memory"],
+            [ocaml(), mini_ml()],
+        ),
+    ]
+}
+
+pub fn help() -> String {
+    let lines = all().into_iter().map(|suite| format!("\n  {:9}{}", suite.name, suite.title));
+    format!("Suites:{}", lines.collect::<String>())
+}
+
+fn suite(
+    name: &'static str,
+    title: &'static str,
+    folders: &'static [&'static str],
+    columns: impl Into<Vec<Column>>,
+) -> Suite {
+    Suite { name, title, folders, only: &[], result_extension: "val", columns: columns.into(), counters: &[] }
+}
+
+fn column(label: &str, how: How) -> Column {
+    Column { label: label.to_owned(), how, goal: None }
+}
+
+fn sax(label: &str, source: Source, flags: &str) -> Column {
+    column(label, How::Sax { source, flags: flags.to_owned(), engine: Engine::Wasmtime })
+}
+
+impl Column {
+    fn goal(self, mean: f64, worst: Option<f64>) -> Self {
+        Self { goal: Some(Goal { mean, worst }), ..self }
+    }
+}
+
+impl Suite {
+    /// The `.ml` file of each program; its other files lie beside that.
+    pub fn programs(&self) -> Result<Vec<PathBuf>> {
+        let mut programs = Vec::new();
+        for folder in self.folders {
+            programs.extend(tools::files(&tools::workspace().join("examples").join(folder), "ml")?);
+        }
+        programs.retain(|program| self.only.is_empty() || self.only.contains(&tools::stem(program).as_str()));
+        Ok(programs)
+    }
+}

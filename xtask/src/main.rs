@@ -1,0 +1,39 @@
+//! Development tasks, run as `cargo xtask TASK`.
+//!
+//! They drive the `saxc` binary, and ask Cargo for the whole workspace when they build it. Features then
+//! resolve as they do for `cargo test --workspace`, so Wasmtime is compiled once per profile.
+
+mod bench;
+mod conform;
+mod test;
+mod tools;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run the `.sax` files under crates/saxc-cli/tests/e2e
+    Test(test::Test),
+    /// Check that every `.sax` file in a folder prints its `.val` file
+    Conform(conform::Conform),
+    /// Time the benchmarks beside native OCaml
+    Bench(bench::Bench),
+}
+
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Test(task) => task.run(),
+        Task::Conform(task) => task.run(),
+        Task::Bench(task) => task.run(),
+    };
+    if let Err(error) = result {
+        eprintln!("error: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
