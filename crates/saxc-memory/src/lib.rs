@@ -12,6 +12,7 @@
 mod arithmetic;
 mod counts;
 mod emitter;
+mod engine;
 mod entry;
 mod function;
 mod linear;
@@ -26,9 +27,10 @@ use saxc_mir::{CallGraph, Module};
 
 pub use crate::counts::Counts;
 use crate::emitter::Linker;
+use crate::engine::EngineObjects;
 use crate::linear::LinearMemory;
 pub use crate::model::{Discipline, MemoryModel};
-pub use crate::models::{CheckedRc, Copying, Rc};
+pub use crate::models::{CheckedRc, Copying, Rc, WasmGc};
 use crate::objects::Objects;
 
 /// How to lower.
@@ -52,7 +54,10 @@ impl Default for Options {
 }
 
 fn objects_for<'a>(module: &Module, model: &'a mut dyn MemoryModel) -> Box<dyn Objects + 'a> {
-    Box::new(LinearMemory::new(&module.data, model))
+    match model.discipline() {
+        Discipline::Counted | Discipline::Traced => Box::new(LinearMemory::new(&module.data, model)),
+        Discipline::Engine => Box::new(EngineObjects::new(&module.data)),
+    }
 }
 
 /// Plans the counting of a module.

@@ -14,6 +14,7 @@ use saxc_mir::{
 };
 
 use self::shape::{Shape, Shapes};
+pub(crate) use self::statics::used_statics;
 use crate::emitter::{Emitter, Linker};
 use crate::objects::{Construction, Objects, Reuse, Scalar};
 use crate::{Discipline, MemoryModel, arithmetic};

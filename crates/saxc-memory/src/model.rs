@@ -17,6 +17,8 @@ pub enum Discipline {
     ///
     /// The model's sources must define what `runtime/tracing.lir` lists.
     Traced,
+    /// Nothing: cells are the engine's structs and arrays. The model is asked for no code.
+    Engine,
 }
 
 /// Where cells come from, and where they go.

@@ -28,6 +28,21 @@ impl MemoryModel for CheckedRc {
     }
 }
 
+/// The engine's own structs, arrays and collector.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct WasmGc;
+
+impl MemoryModel for WasmGc {
+    fn discipline(&self) -> Discipline {
+        Discipline::Engine
+    }
+
+    fn install(&mut self, _: &mut Library, _: &[u32]) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
 /// Bump allocation and a Cheney collector.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Copying {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use saxc_core::{ProcId, Program};
 use saxc_layout::Layout;
 use saxc_lir::Backend;
-use saxc_memory::{CheckedRc, Copying, Discipline, MemoryModel, Rc};
+use saxc_memory::{CheckedRc, Copying, Discipline, MemoryModel, Rc, WasmGc};
 use saxc_mir::{Data, Ownership};
 use saxc_poly::{ClosurePlan, StackPlan};
 
@@ -37,15 +37,19 @@ impl Pipeline<'_> {
         let closures = saxc_poly::closures(&program);
         self.show(Stage::Closures, || closures.display(&program).to_string())?;
 
-        let (layout, data) = self.lay_out(&mut program, &closures, entries.as_deref());
-        self.show(Stage::Layout, || data.to_string())?;
-
+        let (mut layout, mut data) = self.lay_out(&mut program, &closures, entries.as_deref(), false);
         let mut own_model = self.model_for(&data);
         let model = model.unwrap_or(&mut *own_model);
+        let code_references = model.discipline() == Discipline::Engine;
+        if code_references {
+            (layout, data) = self.lay_out(&mut program, &closures, entries.as_deref(), true);
+        }
+        self.show(Stage::Layout, || data.to_string())?;
+
         let stack = self.plan_stack(&program, &closures, model);
         let (program, entries, layout, closures, stack) =
             (&program, entries.as_deref(), &layout, &closures, &stack);
-        let input = saxc_flatten::Input { program, entries, layout, closures, stack, code_references: false };
+        let input = saxc_flatten::Input { program, entries, layout, closures, stack, code_references };
         let mut mir = saxc_flatten::flatten(input, data);
         self.verified(Stage::Mir, &mir)?;
 
@@ -95,9 +99,8 @@ impl Pipeline<'_> {
         &self,
         program: &mut Program,
         closures: &ClosurePlan,
-        entries: Option<&[ProcId]>,
-    ) -> (Layout, Data) {
-        let options = saxc_layout::Options { unbox_sums: self.options.optimise, engine_objects: false };
+        entries: Option<&[ProcId]>, engine_objects: bool) -> (Layout, Data) {
+        let options = saxc_layout::Options { unbox_sums: self.options.optimise, engine_objects };
         saxc_layout::lay_out(program, closures, entries.unwrap_or_default(), options)
     }
 
@@ -106,6 +109,7 @@ impl Pipeline<'_> {
         let shares = data.classes.values().any(|class| class.ownership == Ownership::Shared);
         match self.options.memory {
             Memory::Copying if shares => Box::new(Copying::new(self.options.gc_stress)),
+            Memory::WasmGc if shares => Box::new(WasmGc::default()),
             _ if self.options.check_heap => Box::new(CheckedRc::default()),
             _ => Box::new(Rc::default()),
         }
