@@ -108,6 +108,10 @@ builtins! {
     Print = "_print_" / 1,
     /// Stops the program with a message. Linear variables may be left unused.
     Abort = "_abort_" / 1,
+    /// Ends the program with the low eight bits of an `int` as its status. Linear variables may be left unused.
+    Exit = "_exit_" / 1,
+    /// Writes a string to standard error.
+    PrintError = "_print_error_" / 1,
     /// `length x`: an array filled with `x`.
     ArrayNew = "_array_new_" / 2,
     /// An array with no elements.

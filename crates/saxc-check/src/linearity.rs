@@ -63,7 +63,7 @@ impl Client<'_> {
                 Some(Mode::Linear) => steps.delay(Node::Inside(id)),
                 _ => (0..methods.len()).for_each(|method| steps.repeat(Node::Branch(id, method))),
             },
-            CmdKind::Builtin { op: Builtin::Abort, .. } => steps.stop(),
+            CmdKind::Builtin { op: Builtin::Abort | Builtin::Exit, .. } => steps.stop(),
             _ => {}
         }
     }

@@ -174,7 +174,15 @@ fn start(module: &Module, host: Host) -> Result<u8, RunError> {
     if let Some(memory) = instance.get_memory(&mut store, "memory") {
         huge_pages::for_memory(memory.data_ptr(&store), module.engine().get_memory_reservation());
     }
-    start.call(&mut store, ()).map_or_else(|error| error::exit_status(&error), |()| Ok(0))
+    let Err(error) = start.call(&mut store, ()) else { return Ok(0) };
+    if error.is::<wasmtime::Trap>()
+        && let Ok(flush) = instance.get_typed_func::<(), ()>(&mut store, "_flush")
+    {
+        store.set_epoch_deadline(u64::MAX / 2);
+        // The trap is what to report, whatever becomes of the output that came before it.
+        let _ = flush.call(&mut store, ());
+    }
+    error::exit_status(&error)
 }
 
 #[derive(Clone, Default)]

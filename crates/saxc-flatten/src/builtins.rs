@@ -46,8 +46,10 @@ impl BodyBuilder<'_, '_> {
             Builtin::StringOfBuffer => Op::Routine(Routine::StringOfBuffer),
             Builtin::StringSlice => self.slice(scalars[0], scalars[1], scalars[2]),
             Builtin::Print => Op::Routine(Routine::Print),
-            Builtin::Abort => {
-                self.at.push(Op::Routine(Routine::Abort), &scalars, &[]);
+            Builtin::PrintError => Op::Routine(Routine::PrintError),
+            Builtin::Abort | Builtin::Exit => {
+                let routine = if op == Builtin::Abort { Routine::Abort } else { Routine::Exit };
+                self.at.push(Op::Routine(routine), &scalars, &[]);
                 return None;
             }
             Builtin::StringLen | Builtin::ArrayLen | Builtin::BufferLen => Op::Length,

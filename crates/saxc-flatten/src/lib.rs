@@ -35,6 +35,8 @@ pub struct Input<'a> {
     pub program: &'a Program,
     /// The procs whose results the start function prints. With `None` there is no start function.
     pub entries: Option<&'a [ProcId]>,
+    /// Whether the start function does print them, or only runs them.
+    pub print_values: bool,
     /// How its types are represented.
     pub layout: &'a Layout,
     /// What its closures capture, and which tags go where.

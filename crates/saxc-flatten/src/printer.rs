@@ -38,7 +38,7 @@ struct Printer<'a, 'b> {
 }
 
 pub(crate) fn start(flattener: &mut Flattener<'_>, entries: &[ProcId]) -> FuncId {
-    let Input { program, layout, stack, .. } = flattener.input;
+    let Input { program, layout, stack, print_values, .. } = flattener.input;
     let class =
         Class { immediates: 1, ..Class::new("what to print next".into(), Form::Sum, Ownership::Linear) };
     let after = flattener.module.data.classes.push(class);
@@ -53,12 +53,14 @@ pub(crate) fn start(flattener: &mut Flattener<'_>, entries: &[ProcId]) -> FuncId
         let mark = stack.uses_stack().then(|| at.push(Op::Mark, &[], &[Rep::I32])[0]);
         let (ty, width) = (layout.content(layout.result(entry)), layout.stored(layout.result(entry)).len());
         let mut value = at.push_padded(Op::Call(function_of(entry)), &[], layout.reps(ty), width);
-        printer.text(&mut at, &format!("value {} = ", program.procs[entry].name));
-        if !printer.atom(&mut at, ty, &value) {
-            value.extend([at.function.int(0), at.function.bits(Rep::Ptr(after), 0)]);
-            at.push(Op::Call(printer.function(Job::Value(ty))), &value, &[]);
+        if print_values {
+            printer.text(&mut at, &format!("value {} = ", program.procs[entry].name));
+            if !printer.atom(&mut at, ty, &value) {
+                value.extend([at.function.int(0), at.function.bits(Rep::Ptr(after), 0)]);
+                at.push(Op::Call(printer.function(Job::Value(ty))), &value, &[]);
+            }
+            printer.text(&mut at, "\n");
         }
-        printer.text(&mut at, "\n");
         mark.inspect(|&mark| _ = at.push(Op::Pop, &[mark], &[]));
     }
     at.end(Terminator::Return(Values::new()));

@@ -61,6 +61,12 @@ impl Machine<'_> {
                 self.output.write_all(self.heap.string(args[0]))?;
                 Value::Unit
             }
+            PrintError => {
+                self.output.flush()?;
+                self.errors.write_all(self.heap.string(args[0]))?;
+                Value::Unit
+            }
+            Exit => return Err(Failure::Exited(args[0].int() as u8)),
             Abort => return Err(Failure::Aborted(self.heap.string(args[0]).to_vec())),
 
             ArrayNew => self.heap.array_new(check_length(args[0].int())?, args[1]),

@@ -60,6 +60,9 @@ pub enum Failure {
     /// The program called `_abort_` with these bytes.
     #[error("{}", String::from_utf8_lossy(.0))]
     Aborted(Vec<u8>),
+    /// The program called `_exit_` with this status, which may be 0.
+    #[error("exit with status {0}")]
+    Exited(u8),
     /// The run passed [`Limits::memory_bytes`].
     #[error("out of memory")]
     OutOfMemory,
@@ -102,13 +105,31 @@ pub fn run(
     limits: &Limits,
     output: &mut dyn io::Write,
 ) -> Result<(), Failure> {
+    run_with(program, entry_points, true, limits, output, &mut io::sink())
+}
+
+/// Like [`run`], with a sink for standard error, and the choice not to print the values.
+///
+/// # Errors
+///
+/// The first failure.
+pub fn run_with(
+    program: &Program,
+    entry_points: &[ProcId],
+    print_values: bool,
+    limits: &Limits,
+    output: &mut dyn io::Write,
+    errors: &mut dyn io::Write,
+) -> Result<(), Failure> {
     let places = places::Places::of(program);
-    let mut machine = machine::Machine::new(program, &places, limits, output);
+    let mut machine = machine::Machine::new(program, &places, limits, output, errors);
     for &proc in entry_points {
         let value = machine.run(proc)?;
-        write!(machine.output, "value {} = ", program.procs[proc].name)?;
-        machine.print(value)?;
-        writeln!(machine.output)?;
+        if print_values {
+            write!(machine.output, "value {} = ", program.procs[proc].name)?;
+            machine.print(value)?;
+            writeln!(machine.output)?;
+        }
     }
     Ok(())
 }

@@ -17,6 +17,7 @@ pub(crate) struct Machine<'a> {
     places: &'a Places,
     pub(crate) limits: &'a Limits,
     pub(crate) output: &'a mut dyn io::Write,
+    pub(crate) errors: &'a mut dyn io::Write,
     /// A copy of the program's, since unfolding a type adds to the table.
     pub(crate) types: Types,
     pub(crate) heap: Heap,
@@ -54,12 +55,14 @@ impl<'a> Machine<'a> {
         places: &'a Places,
         limits: &'a Limits,
         output: &'a mut dyn io::Write,
+        errors: &'a mut dyn io::Write,
     ) -> Self {
         Self {
             program,
             places,
             limits,
             output,
+            errors,
             types: program.types.clone(),
             heap: Heap::default(),
             variables: Vec::new(),

@@ -82,7 +82,9 @@ impl EngineObjects {
 
     fn new_struct(&mut self, e: &mut Emitter<'_, '_>, ctor: CtorId, fields: &[Scalar]) -> Local {
         let mut operands = self.types.prefix_values(e, ctor);
-        operands.extend(fields.iter().zip(&e.data.ctors[ctor].fields).map(|(&field, &rep)| convert(e, field, rep)));
+        operands.extend(
+            fields.iter().zip(&e.data.ctors[ctor].fields).map(|(&field, &rep)| convert(e, field, rep)),
+        );
         let ty = self.types.of_ctor(e, ctor);
         e.code.struct_new(ty, operands)
     }
@@ -109,7 +111,12 @@ impl Objects for EngineObjects {
         ctor.as_u32()
     }
 
-    fn prepare(&mut self, linker: &mut Linker<'_>, lir: &mut saxc_lir::Module, graph: &CallGraph) -> Result<(), Error> {
+    fn prepare(
+        &mut self,
+        linker: &mut Linker<'_>,
+        lir: &mut saxc_lir::Module,
+        graph: &CallGraph,
+    ) -> Result<(), Error> {
         linker.library.add_source("engine.lir", include_str!("../runtime/engine.lir"))?;
         self.types.find_methods(linker, lir, graph);
         self.define_statics(linker, lir, graph)
@@ -117,7 +124,9 @@ impl Objects for EngineObjects {
 
     fn constant(&mut self, e: &mut Emitter<'_, '_>, rep: Rep, constant: Constant) -> Operand {
         let bits = match constant {
-            Constant::Static(id) => return self.statics[id].map_or(Operand::Null, |global| e.code.global_get(global).into()),
+            Constant::Static(id) => {
+                return self.statics[id].map_or(Operand::Null, |global| e.code.global_get(global).into());
+            }
             Constant::Bits(bits) => bits,
             Constant::TagOf(_) | Constant::Undefined => 0,
         };
@@ -136,7 +145,8 @@ impl Objects for EngineObjects {
 
     fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &[(u32, Block)]) {
         let immediates = e.data.classes[class].immediates;
-        let (mut numbered, cells): (Vec<(u32, Block)>, Vec<_>) = cases.iter().partition(|case| case.0 < immediates);
+        let (mut numbered, cells): (Vec<(u32, Block)>, Vec<_>) =
+            cases.iter().partition(|case| case.0 < immediates);
         if let Some(position) = numbered.iter().position(|case| case.0 == 0) {
             let (is_null, other) = (e.code.ref_is_null(value), e.code.block());
             e.code.branch(is_null, numbered.remove(position).1, other);
@@ -189,7 +199,14 @@ impl Objects for EngineObjects {
         [e.code.copy(cell), e.code.copy(self.hole_number(field))]
     }
 
-    fn fill(&mut self, e: &mut Emitter<'_, '_>, [cell, number]: [Operand; 2], fields: &[Field], _: Place, value: Scalar) {
+    fn fill(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        [cell, number]: [Operand; 2],
+        fields: &[Field],
+        _: Place,
+        value: Scalar,
+    ) {
         let done = e.code.block();
         for (position, &field) in fields.iter().enumerate() {
             let other = (position + 1 < fields.len()).then(|| {
@@ -216,11 +233,25 @@ impl Objects for EngineObjects {
 
     fn release(&mut self, _: &mut Emitter<'_, '_>, _: Scalar) {}
 
-    fn unpack(&mut self, _: &mut Emitter<'_, '_>, _: Operand, _: CtorId, _: &[(Scalar, bool)], _: Option<Local>) {
+    fn unpack(
+        &mut self,
+        _: &mut Emitter<'_, '_>,
+        _: Operand,
+        _: CtorId,
+        _: &[(Scalar, bool)],
+        _: Option<Local>,
+    ) {
         unreachable!("no constructor is counted");
     }
 
-    fn new_array(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, _: Place, length: Operand, element: &[Scalar]) -> Local {
+    fn new_array(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        class: ClassId,
+        _: Place,
+        length: Operand,
+        element: &[Scalar],
+    ) -> Local {
         self.build_array(e, class, length, element[0])
     }
 
@@ -229,7 +260,14 @@ impl Objects for EngineObjects {
         e.code.array_len(elements.ty, elements.array)
     }
 
-    fn element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, reps: &[Rep], _: bool) -> Vec<Local> {
+    fn element(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+        reps: &[Rep],
+        _: bool,
+    ) -> Vec<Local> {
         let elements = self.elements(e, array);
         let stored = e.code.array_get(elements.ty, elements.array, index);
         let element = read_as(e, stored, elements.rep, reps[0]);
@@ -241,7 +279,13 @@ impl Objects for EngineObjects {
         self.copy_if_shared(e, array)
     }
 
-    fn replace_element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, element: &[Scalar]) {
+    fn replace_element(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+        element: &[Scalar],
+    ) {
         let elements = self.elements(e, array);
         let value = convert(e, element[0], elements.rep);
         e.code.array_set(elements.ty, elements.array, index, value);

@@ -33,6 +33,9 @@ pub use crate::model::{Discipline, MemoryModel};
 pub use crate::models::{CheckedRc, Copying, Rc, WasmGc};
 use crate::objects::Objects;
 
+/// The export of a command that writes out what it has printed so far. A host calls it after a trap.
+pub const FLUSH_EXPORT: &str = "_flush";
+
 /// How to lower.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -105,6 +108,10 @@ pub fn lower(
         lowered.push(function::lower(&mut linker, &mut lir, &mut *objects, id, counts.of(id))?);
     }
     entry::define(&mut linker, &mut lir)?;
+    if module.start.is_some() && linker.library.is_linked("flush") {
+        let flush = linker.library.func(&mut lir, "flush")?;
+        lir.export_func(FLUSH_EXPORT, flush);
+    }
     if discipline == Discipline::Traced {
         shadow::spill_roots(&mut linker, &mut lir, &mut lowered)?;
     }

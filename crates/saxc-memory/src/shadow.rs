@@ -34,12 +34,12 @@ pub(crate) fn spill_roots(
     let slack = library.global(lir, "shadow_slack")?;
     // The host may call back into the module.
     let reentrant = linker.imports.values().copied().filter(|_| !linker.mir.exports.is_empty());
-    let collects = callers_of(lir, reentrant.chain([collect]).collect());
+    let collectors = reentrant.chain([collect]).map(Func::as_u32);
+    let collects = shadow::may_collect(lir.funcs.len() as u32, collectors, calls(lir)).map_err(invalid)?;
     let mut largest = 0;
     for function in functions {
         let Some(body) = lir.funcs[function.func].body_mut() else { continue };
         let client = Client { body, roots: &function.roots, collects: &collects, collect };
-        let invalid = |error: shadow::Error| Error::Invalid(format!("shadow stack: {error}"));
         let plan = shadow::plan(&client, linker.options.spills).map_err(invalid)?;
         if cfg!(debug_assertions) {
             shadow::check(&client, &plan).map_err(invalid)?;
@@ -54,29 +54,26 @@ pub(crate) fn spill_roots(
     Ok(())
 }
 
-/// For each function, whether it is or can reach one of `work`.
-fn callers_of(lir: &Module, mut work: Vec<Func>) -> Vec<bool> {
-    let mut callers = vec![Vec::new(); lir.funcs.len()];
-    for (func, block) in lir
-        .funcs
-        .iter()
-        .flat_map(|(func, f)| f.body().into_iter().flat_map(|b| b.blocks.values()).map(move |b| (func, b)))
-    {
-        for inst in &block.insts {
-            if let Op::Call(callee) = inst.op {
-                callers[callee.index()].push(func);
+/// Each call and tail call, as its caller and callee.
+fn calls(lir: &Module) -> Vec<(u32, u32)> {
+    let mut calls = Vec::new();
+    for (func, function) in &lir.funcs {
+        for block in function.body().into_iter().flat_map(|body| body.blocks.values()) {
+            for inst in &block.insts {
+                if let Op::Call(callee) = inst.op {
+                    calls.push((func.as_u32(), callee.as_u32()));
+                }
+            }
+            if let Terminator::TailCall(callee, _) = block.terminator {
+                calls.push((func.as_u32(), callee.as_u32()));
             }
         }
-        if let Terminator::TailCall(callee, _) = block.terminator {
-            callers[callee.index()].push(func);
-        }
     }
-    let mut reaches = vec![false; callers.len()];
-    while let Some(func) = work.pop() {
-        reaches[func.index()] = true;
-        work.append(&mut callers[func.index()]);
-    }
-    reaches
+    calls
+}
+
+fn invalid(error: shadow::Error) -> Error {
+    Error::Invalid(format!("shadow stack: {error}"))
 }
 
 struct Client<'a> {

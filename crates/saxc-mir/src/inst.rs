@@ -132,6 +132,10 @@ pub enum Routine {
     PrintByte,
     /// `(s)`: stops the program with this message.
     Abort,
+    /// `(status)`: ends the program.
+    Exit,
+    /// `(s)`: writes the bytes to standard error.
+    PrintError,
 }
 
 /// What an instruction does.

@@ -63,6 +63,22 @@ choice! {
 }
 
 choice! {
+    /// How references are kept on the shadow stack. Each choice adds one optimisation to the one before.
+    Spills {
+        /// Every live reference is spilled before every call, and restored after it.
+        EveryCall = "every-call",
+        /// Immediates and static data are never spilled.
+        Static = "static",
+        /// Only calls that can reach the collector count.
+        Collecting = "collecting",
+        /// A value is not stored again while its slot holds it.
+        Once = "once",
+        /// A value is loaded only when it is next needed.
+        Lazy = "lazy",
+    }
+}
+
+choice! {
     /// What [`compile`](crate::compile) writes.
     Target {
         /// A WebAssembly module for WASI preview 1.

@@ -24,7 +24,7 @@ mod pipeline;
 
 use std::io;
 
-pub use choices::{Memory, Stage, Target, UnknownChoice};
+pub use choices::{Memory, Spills, Stage, Target, UnknownChoice};
 pub use error::{Error, OptionsError};
 pub use options::Options;
 pub use output::{Loader, Output};
@@ -56,8 +56,24 @@ pub fn interpret(
     limits: &Limits,
     output: &mut dyn io::Write,
 ) -> Result<(), Error> {
+    interpret_with_errors(program, options, limits, output, &mut io::sink())
+}
+
+/// Like [`interpret`], with a sink for what the program writes to standard error.
+///
+/// # Errors
+///
+/// As for [`interpret`].
+pub fn interpret_with_errors(
+    program: &Program,
+    options: &Options,
+    limits: &Limits,
+    output: &mut dyn io::Write,
+    errors: &mut dyn io::Write,
+) -> Result<(), Error> {
     let program = checked(program, options)?;
-    Ok(saxc_interp::run(&program, &options.entry_points(&program), limits, output)?)
+    let entries = options.entry_points(&program);
+    Ok(saxc_interp::run_with(&program, &entries, options.print_values, limits, output, errors)?)
 }
 
 /// Checks and compiles `program`.

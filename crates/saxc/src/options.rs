@@ -2,7 +2,7 @@
 
 use saxc_core::ProcId;
 
-use crate::{Dialect, Memory, OptionsError, Target};
+use crate::{Dialect, Memory, OptionsError, Spills, Target};
 
 /// The size of a Wasm page, and so of the smallest memory.
 const PAGE_BYTES: u64 = 1 << 16;
@@ -48,6 +48,8 @@ options! {
     target: Target = Target::Wasm,
     /// Whether to print every parameterless proc even if there is a `main`. The strict dialect always does.
     all_entry_points: bool = false,
+    /// Whether to print the result of each entry point. Off, they are run for their effects.
+    print_values: bool = true,
     /// Whether to write a JavaScript [`Loader`](crate::Loader) for the module.
     loader: bool = false,
     /// The most bytes of linear memory that the program may use. Past it, it stops with `out of memory`.
@@ -65,6 +67,12 @@ options! {
     borrow: bool = true,
     /// Whether a cell that dies is reused for the next of its size.
     reuse: bool = true,
+    /// How hard to work at keeping references off the shadow stack. Less than the default needs
+    /// [`Memory::Copying`], and is good only for measuring.
+    spills: Spills = Spills::Lazy,
+    /// Whether to pass the heap pointer in and out of calls, and not keep it in a global. Needs
+    /// [`Memory::Copying`].
+    thread_heap_pointer: bool = false,
 
     /// Whether the program counts its allocations, and ends standard error with a line of JSON.
     stats: bool = false,
@@ -93,6 +101,9 @@ impl Options {
             "a JavaScript loader needs the target `wasm`"
         } else if self.gc_stress && self.memory != Memory::Copying {
             "stressing the collector needs the memory model `copying`"
+        } else if (self.spills != Spills::Lazy || self.thread_heap_pointer) && self.memory != Memory::Copying
+        {
+            "only the memory model `copying` has spills and a heap pointer to choose for"
         } else if self.check_heap && self.memory != Memory::Rc {
             "checking the heap needs the memory model `rc`"
         } else if self.max_memory.is_some_and(|bytes| bytes < PAGE_BYTES) {

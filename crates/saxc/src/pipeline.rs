@@ -9,7 +9,7 @@ use saxc_memory::{CheckedRc, Copying, Discipline, MemoryModel, Rc, WasmGc};
 use saxc_mir::{Data, Ownership};
 use saxc_poly::{ClosurePlan, StackPlan};
 
-use crate::{Error, Memory, Options, Output, Stage, Target};
+use crate::{Error, Memory, Options, Output, Spills, Stage, Target};
 
 /// Why the pipeline stopped before its end.
 enum Stop {
@@ -49,7 +49,15 @@ impl Pipeline<'_> {
         let stack = self.plan_stack(&program, &closures, model);
         let (program, entries, layout, closures, stack) =
             (&program, entries.as_deref(), &layout, &closures, &stack);
-        let input = saxc_flatten::Input { program, entries, layout, closures, stack, code_references };
+        let input = saxc_flatten::Input {
+            program,
+            entries,
+            layout,
+            closures,
+            stack,
+            code_references,
+            print_values: self.options.print_values,
+        };
         let mut mir = saxc_flatten::flatten(input, data);
         self.verified(Stage::Mir, &mir)?;
 
@@ -99,7 +107,9 @@ impl Pipeline<'_> {
         &self,
         program: &mut Program,
         closures: &ClosurePlan,
-        entries: Option<&[ProcId]>, engine_objects: bool) -> (Layout, Data) {
+        entries: Option<&[ProcId]>,
+        engine_objects: bool,
+    ) -> (Layout, Data) {
         let options = saxc_layout::Options { unbox_sums: self.options.optimise, engine_objects };
         saxc_layout::lay_out(program, closures, entries.unwrap_or_default(), options)
     }
@@ -133,6 +143,11 @@ impl Pipeline<'_> {
         let mut lowering = saxc_memory::Options::default();
         (lowering.counts.borrow, lowering.counts.reuse) = (optimise && borrow, optimise && reuse);
         (lowering.inline_fast_paths, lowering.stats) = (optimise, stats);
+        let level = |choice| Spills::ALL.iter().position(|&other| other == choice);
+        let has = |choice| level(self.options.spills) >= level(choice);
+        let spills = &mut lowering.spills;
+        (spills.static_nodes, spills.only_collecting_calls) = (has(Spills::Static), has(Spills::Collecting));
+        (spills.spill_once, spills.lazy_restore) = (has(Spills::Once), has(Spills::Lazy));
         lowering
     }
 
@@ -141,6 +156,13 @@ impl Pipeline<'_> {
         lir.memory.maximum_pages =
             pages.and_then(|pages| pages.try_into().ok()).filter(|&pages| pages < 1 << 16);
         lir.remove_unused();
+        let heap_pointer = lir.globals.iter().find(|(_, global)| global.name == "heap_next");
+        if let Some((global, _)) = heap_pointer.filter(|_| self.options.thread_heap_pointer) {
+            internal(saxc_lir::passes::pin_global(lir, global))?;
+        }
+        if self.options.optimise {
+            saxc_lir::passes::forward_memory(lir);
+        }
         Continue(())
     }
 }
@@ -166,12 +188,23 @@ pub(crate) fn lower(
 }
 
 pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Error> {
+    let has_exports = program.procs.values().any(|proc| proc.export.is_some());
     let lir = lower(program, options, None)?;
     let output = match options.target {
         Target::Wasm => {
             saxc_wasm::WasmBackend::default().emit(lir).map(|bytes| Output { bytes, ..Output::default() })
         }
-        Target::C => Err(saxc_lir::Error::Unsupported("no C".into())),
+        Target::C => {
+            let exported = |name: &str| lir.exports.iter().any(|export| export.name == name);
+            let mut backend = saxc_c::CBackend::default();
+            backend.flush_export =
+                exported(saxc_memory::FLUSH_EXPORT).then(|| saxc_memory::FLUSH_EXPORT.into());
+            backend.emit(lir).map(|c| Output {
+                bytes: c.source.into_bytes(),
+                header: has_exports.then_some(c.header),
+                ..Output::default()
+            })
+        }
     };
     output.map_err(|error| Error::Internal(error.to_string()))
 }

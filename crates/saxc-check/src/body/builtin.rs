@@ -104,8 +104,9 @@ impl BodyChecker<'_, '_> {
                 }
                 self.produces(STRING)
             }
-            Print => self.typed(args, &[STRING], TypeId::UNIT),
+            Print | PrintError => self.typed(args, &[STRING], TypeId::UNIT),
             Abort => self.operands(args, &[STRING]),
+            Exit => self.operands(args, &[INT]),
 
             ArrayNew | ArrayEmpty => self.dest_element(Array).and_then(|ty| self.operands(args, &[INT, ty])),
             ArrayGet => self.element_of(args[0], Array).and_then(|ty| self.typed(&args[1..], &[INT], ty)),

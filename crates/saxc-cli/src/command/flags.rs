@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use saxc::{Dialect, Memory, Options, Stage};
+use saxc::{Dialect, Memory, Options, Spills, Stage};
 
 #[derive(clap::Args)]
 pub(super) struct Flags {
@@ -40,6 +40,12 @@ pub(super) struct Flags {
     /// Never reuse a cell in place
     #[arg(long, help_heading = "Optimisations")]
     no_reuse: bool,
+    /// Stop at this step in optimising the shadow stack [default: lazy] (needs `--memory copying`)
+    #[arg(long, value_name = "STEP", value_parser = one_of(Spills::ALL, Spills::name), help_heading = "Optimisations")]
+    spills: Option<Spills>,
+    /// Pass the heap pointer in and out of calls (needs `--memory copying`)
+    #[arg(long, help_heading = "Optimisations")]
+    thread_heap_pointer: bool,
 
     /// Count allocations, and end standard error with a line of JSON
     #[arg(long, help_heading = "Instruments")]
@@ -64,6 +70,8 @@ impl Flags {
             .infer_stack(!self.no_infer)
             .borrow(!self.no_borrow)
             .reuse(!self.no_reuse)
+            .spills(self.spills.unwrap_or(Spills::Lazy))
+            .thread_heap_pointer(self.thread_heap_pointer)
             .stats(self.stats)
             .gc_stress(self.gc_stress)
             .check_heap(self.check_heap)
@@ -84,6 +92,8 @@ impl Flags {
             (self.no_infer, "--no-infer"),
             (self.no_borrow, "--no-borrow"),
             (self.no_reuse, "--no-reuse"),
+            (self.spills.is_some(), "--spills"),
+            (self.thread_heap_pointer, "--thread-heap-pointer"),
         ]);
         let memory = self.memory.filter(|&memory| memory != Memory::Rc);
         let memory = memory.map(|memory| format!("--memory={memory}"));

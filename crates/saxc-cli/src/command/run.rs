@@ -55,7 +55,7 @@ impl Run {
             return files::print(&source.emit(&options, stage)?).map(|()| 0);
         }
         if self.interpret {
-            return self.interpret(&source, &options).map(|()| 0);
+            return self.interpret(&source, &options);
         }
         match self.run(&source.compile(&options)?.bytes) {
             // A program that has only exports prints no values, just as when it is interpreted.
@@ -87,15 +87,20 @@ impl Run {
             .run(module, io::stdout(), io::stderr())
     }
 
-    fn interpret(&self, source: &Source, options: &Options) -> Result<(), Stop> {
+    fn interpret(&self, source: &Source, options: &Options) -> Result<u8, Stop> {
         let mut limits = Limits::default();
         limits.memory_bytes = self.flags.max_memory.unwrap_or(limits.memory_bytes);
         limits.stack_bytes = self.max_stack.min(limits.memory_bytes);
         limits.interrupt = self.timeout.map(raise_after);
         let mut stdout = BufWriter::new(io::stdout().lock());
-        let result = saxc::interpret(&source.program, options, &limits, &mut stdout);
+        let result =
+            saxc::interpret_with_errors(&source.program, options, &limits, &mut stdout, &mut io::stderr());
         let flushed = stdout.flush().map_err(|error| Failure::Output(error).into());
-        result.and(flushed).map_err(|error| source.explain(error))
+        match result.and(flushed) {
+            Ok(()) => Ok(0),
+            Err(saxc::Error::Failed(Failure::Exited(status))) => Ok(status),
+            Err(error) => Err(source.explain(error)),
+        }
     }
 }
 

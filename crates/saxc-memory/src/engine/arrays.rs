@@ -25,8 +25,11 @@ fn named_type(e: &mut Emitter<'_, '_>, name: &str) -> GcType {
 /// The type of a class's elements, and of an array of them.
 fn element_types(e: &mut Emitter<'_, '_>, array: Rep) -> (Rep, GcType) {
     let Rep::Ptr(class) = array else { unreachable!("an array is a cell") };
-    let Form::Array { element, .. } = &e.data.classes[class].form else { return (Rep::I32, named_type(e, "Bytes")) };
-    let (name, storage) = (format!("elements of {}", type_of(element[0])), Storage::from(type_of(element[0])));
+    let Form::Array { element, .. } = &e.data.classes[class].form else {
+        return (Rep::I32, named_type(e, "Bytes"));
+    };
+    let (name, storage) =
+        (format!("elements of {}", type_of(element[0])), Storage::from(type_of(element[0])));
     if !e.linker.library.is_linked(&name) {
         let ty = e.code.module().gc_types.push(GcTypeData::Array(storage));
         e.linker.library.define_gc_type(&name, ty);
@@ -49,7 +52,13 @@ impl EngineObjects {
         e.code.struct_new(versioned, [Operand::I32(0), elements.into()])
     }
 
-    pub(super) fn build_array(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, length: Operand, element: Scalar) -> Local {
+    pub(super) fn build_array(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        class: ClassId,
+        length: Operand,
+        element: Scalar,
+    ) -> Local {
         e.count_allocation();
         self.retain(e, element);
         let (rep, ty) = element_types(e, Rep::Ptr(class));

@@ -10,8 +10,14 @@ use crate::objects::{Objects, Scalar};
 
 impl EngineObjects {
     /// Defines the routine `enter`, which does its work once.
-    pub(super) fn define_statics(&mut self, linker: &mut Linker<'_>, lir: &mut Module, graph: &CallGraph) -> Result<(), Error> {
-        let (enter, entered) = (lir.declare_func("enter", &[], &[]), lir.add_global("entered", Type::I32, Init::Zero));
+    pub(super) fn define_statics(
+        &mut self,
+        linker: &mut Linker<'_>,
+        lir: &mut Module,
+        graph: &CallGraph,
+    ) -> Result<(), Error> {
+        let (enter, entered) =
+            (lir.declare_func("enter", &[], &[]), lir.add_global("entered", Type::I32, Init::Zero));
         linker.library.define_func("enter", enter);
         let used = used_statics(linker.mir, graph);
         let mut e = Emitter::new(linker, lir, enter);
@@ -25,7 +31,8 @@ impl EngineObjects {
                     e.value_of("static_string", &[address.into(), (bytes.len() as u32).into()])
                 }
                 Static::Cell(ctor, fields) => {
-                    let scalar = |&(rep, constant)| Scalar { operand: self.constant(&mut e, rep, constant), rep };
+                    let scalar =
+                        |&(rep, constant)| Scalar { operand: self.constant(&mut e, rep, constant), rep };
                     let fields: Vec<Scalar> = fields.iter().map(scalar).collect();
                     self.new_struct(&mut e, *ctor, &fields)
                 }

@@ -38,9 +38,12 @@ impl Types {
         let mir = linker.mir;
         for dispatcher in graph.functions() {
             let function = &mir.functions[dispatcher];
-            let (Role::Dispatcher(index), Some(&closure)) = (function.role, function.params().first()) else { continue };
+            let (Role::Dispatcher(index), Some(&closure)) = (function.role, function.params().first()) else {
+                continue;
+            };
             let Rep::Ptr(class) = function.rep(closure) else { continue };
-            let method = Method { index, dispatcher, signature: lir.funcs[linker.func(dispatcher)].signature };
+            let method =
+                Method { index, dispatcher, signature: lir.funcs[linker.func(dispatcher)].signature };
             self.methods[class].push(method);
             for &ctor in &mir.data.classes[class].ctors {
                 if let Some(code) = mir.data.ctors[ctor].methods[index as usize] {
@@ -53,7 +56,8 @@ impl Types {
     /// Where a closure keeps the code of a method, and its type.
     pub(super) fn method(&self, class: ClassId, index: u32) -> (u32, Signature) {
         let mut methods = self.methods[class].iter().zip(0..);
-        let (method, position) = methods.find(|(method, _)| method.index == index).expect("a dispatcher is a method");
+        let (method, position) =
+            methods.find(|(method, _)| method.index == index).expect("a dispatcher is a method");
         (position, method.signature)
     }
 
@@ -85,7 +89,8 @@ impl Types {
             return base;
         }
         let fields = self.prefix(e.data, class).into_iter().map(|ty| field(ty, false)).collect();
-        *self.bases[class].insert(e.code.module().gc_types.push(GcTypeData::Struct { fields, supertype: None }))
+        *self.bases[class]
+            .insert(e.code.module().gc_types.push(GcTypeData::Struct { fields, supertype: None }))
     }
 
     pub(super) fn of_ctor(&mut self, e: &mut Emitter<'_, '_>, id: CtorId) -> GcType {
@@ -93,7 +98,8 @@ impl Types {
             return ty;
         }
         let ctor = &e.data.ctors[id];
-        let mut fields: Vec<_> = self.prefix(e.data, ctor.class).into_iter().map(|ty| field(ty, false)).collect();
+        let mut fields: Vec<_> =
+            self.prefix(e.data, ctor.class).into_iter().map(|ty| field(ty, false)).collect();
         let supertype = (!fields.is_empty()).then(|| self.base_of(e, ctor.class));
         fields.extend(ctor.fields.iter().map(|&rep| field(type_of(rep), true)));
         *self.ctors[id].insert(e.code.module().gc_types.push(GcTypeData::Struct { fields, supertype }))
@@ -116,7 +122,8 @@ fn entry(linker: &mut Linker<'_>, lir: &mut Module, method: Method, code: FuncId
     let adapter = lir.declare_func(&functions[code].name, &signature.params, &signature.results);
     let [outer, inner] = [method.dispatcher, code].map(|id| functions[id].reps(functions[id].params()));
     let mut e = Emitter::new(linker, lir, adapter);
-    let params = e.code.params().into_iter().zip(outer).map(|(local, rep)| Scalar { operand: local.into(), rep });
+    let params =
+        e.code.params().into_iter().zip(outer).map(|(local, rep)| Scalar { operand: local.into(), rep });
     let args: Vec<Operand> = params.zip(inner).map(|(param, rep)| convert(&mut e, param, rep)).collect();
     e.code.tail_call(func, args);
     e.code.finish();

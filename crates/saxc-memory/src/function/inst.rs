@@ -165,6 +165,8 @@ impl Lowerer<'_, '_> {
             Routine::PrintEscaped => ("print_escaped", None),
             Routine::PrintByte => ("put_byte", None),
             Routine::Abort => ("abort_with", None),
+            Routine::Exit => ("exit", None),
+            Routine::PrintError => ("print_error", None),
         };
         let results = self.e.call(first, operands);
         let Some(second) = second else { return results.into() };
