@@ -42,7 +42,17 @@ pub fn check(text: &str) -> Result<(), Error> {
 ///
 /// Those of [`check`], and a type or a value that cannot be specialised.
 pub fn translate(text: &str) -> Result<saxc::Program, Error> {
-    with_typed(text, |typed| emit::emit(&mono::specialise(typed, text)?))
+    with_typed(text, |typed| emit::emit(&mono::specialise(typed, text)?, None))
+}
+
+/// Like [`translate`], but exports the program as WASI's `_start` and has no `main`, so that the compiled
+/// module does not end its output with `value main = ()`.
+///
+/// # Errors
+///
+/// Those of [`translate`].
+pub fn translate_command(text: &str) -> Result<saxc::Program, Error> {
+    with_typed(text, |typed| emit::emit(&mono::specialise(typed, text)?, Some("_start")))
 }
 
 fn with_typed<T: Send>(

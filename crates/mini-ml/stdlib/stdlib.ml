@@ -94,6 +94,7 @@ let _drop n s = _sub s n (_length s - n)
 let string_of_bool b = if b then "true" else "false"
 
 external failwith : string -> 'a = "_abort_"
+external exit : int -> 'a = "%exit"
 let invalid_arg what = failwith ("invalid argument: " ^ what)
 let _not_found what = failwith (what ^ ": not found")
 

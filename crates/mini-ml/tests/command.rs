@@ -60,3 +60,56 @@ fn a_local_ref_needs_no_cell_and_a_fold_takes_both_arguments_at_once() {
     assert_eq!(status, 0);
     assert!(sax.contains("int * int => int") && !sax.contains("_cell_"), "{sax}");
 }
+
+#[test]
+fn a_program_prints_the_same_in_any_encoding() {
+    for source in encodings("(* é *)\nlet main () = print_string \"a\nb\"\nlet () = main ()") {
+        assert_eq!(mini_ml(source, &["run", "a.ml"]), (0, "a\nb".into(), String::new()));
+    }
+    assert_eq!(mini_ml("", &["run", "a.ml"]), (0, String::new(), String::new()));
+}
+
+#[test]
+fn failures_keep_the_output_so_far() {
+    for (expression, message) in [
+        ("failwith \"no\"", "no"),
+        ("assert (1 > 2)", "assertion failed on line 2"),
+        ("match Some 1 with None -> ()", "match failure on line 2"),
+        ("print_int (1 / List.length [])", "division by zero"),
+        ("[| () |].(1)", "index out of bounds"),
+        ("List.assoc 1 []", "List.assoc: not found"),
+        ("ignore (compare succ succ)", "compare: functional value"),
+        ("exit 2", "exit 2"),
+    ] {
+        let outcome = mini_ml(format!("print_string \"before\";\n{expression}"), &["run", "a.ml"]);
+        assert_eq!(outcome, (3, "before".into(), format!("error: {message}\n")));
+    }
+}
+
+#[test]
+fn nothing_runs_after_exit() {
+    let main = "let main () = print_int 1; exit 0;;";
+    assert_eq!(mini_ml(format!("{main} main ()"), &["run", "a.ml"]), (0, "1".into(), String::new()));
+    assert_eq!(mini_ml(format!("{main} main (); main ()"), &["run", "a.ml"]).1, "1");
+}
+
+#[test]
+fn recursion_has_a_deep_stack() {
+    let source = "let rec f n = if n = 0 then 0 else max n (f (n - 1)) in print_int (f 5_000_000)";
+    assert_eq!(mini_ml(source, &["run", "a.ml"]).1, "5000000");
+}
+
+#[test]
+fn a_built_module_runs_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.wasm");
+    fs::write(&path, "an older file").unwrap();
+    assert_eq!(mini_ml("print_int 42", &["build", "a.ml", "-o", path.to_str().unwrap()]).0, 0);
+    assert_eq!(saxc_cli::Runner::new().capture(&fs::read(path).unwrap()).stdout, b"42");
+}
+
+#[test]
+fn stats_end_standard_error() {
+    let (status, _, errors) = mini_ml("List.iter print_int (List.init 9 succ)", &["run", "a.ml", "--stats"]);
+    assert!(status == 0 && errors.replace(' ', "").contains("\"live_cells\":0"), "{errors}");
+}

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use saxc::{Limits, Options, Program};
+use saxc::{Limits, Memory, Options, Program};
+use saxc_cli::Runner;
 
 pub fn sources() -> Vec<PathBuf> {
     let folder = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs")).unwrap();
@@ -20,24 +21,45 @@ pub fn interpret(program: &Program) -> String {
     String::from_utf8(output).unwrap().strip_suffix("value main = ()\n").unwrap().to_string()
 }
 
-fn check_all(run: impl Fn(&Program) -> String) {
+fn check_all(run: impl Fn(&str) -> String) {
     for path in sources() {
-        let program = mini_ml::translate(&fs::read_to_string(&path).unwrap()).unwrap();
-        assert_eq!(
-            run(&program),
-            fs::read_to_string(path.with_extension("out")).unwrap(),
-            "{}",
-            path.display()
-        );
+        let text = fs::read_to_string(&path).unwrap();
+        assert_eq!(run(&text), fs::read_to_string(path.with_extension("out")).unwrap(), "{}", path.display());
     }
 }
 
-#[test]
-fn in_the_interpreter() {
-    check_all(interpret);
+fn check_compiled(options: Options) {
+    check_all(|text| {
+        let module = saxc::compile(&mini_ml::translate_command(text).unwrap(), &options).unwrap();
+        let run = Runner::new().capture(&module.bytes);
+        assert_eq!(run.status, 0, "{}", String::from_utf8_lossy(&run.stderr));
+        String::from_utf8(run.stdout).unwrap()
+    });
 }
 
 #[test]
-fn printed_as_sax_and_read_back() {
-    check_all(|program| interpret(&saxc::parse(&program.to_string(), saxc::FileId(0)).unwrap()));
+fn printed_as_sax_and_interpreted() {
+    check_all(|text| {
+        interpret(&saxc::parse(&mini_ml::translate(text).unwrap().to_string(), saxc::FileId(0)).unwrap())
+    });
+}
+
+#[test]
+fn unoptimised() {
+    check_compiled(Options::new().optimise(false));
+}
+
+#[test]
+fn with_reference_counts() {
+    check_compiled(Options::new().memory(Memory::Rc));
+}
+
+#[test]
+fn with_the_copying_collector() {
+    check_compiled(Options::new().memory(Memory::Copying));
+}
+
+#[test]
+fn with_the_engines_collector() {
+    check_compiled(Options::new().memory(Memory::WasmGc));
 }

@@ -85,7 +85,9 @@ impl Job {
             .stats(self.stats)
             .gc_stress(self.gc_stress);
         options.validate().map_err(|error| Stop::new(Stop::USAGE, error))?;
-        let program = files::with_source(&self.file, mini_ml::translate)?;
+        // saxc reports its counters only after a `main`.
+        let translate = if self.stats { mini_ml::translate } else { mini_ml::translate_command };
+        let program = files::with_source(&self.file, translate)?;
         let bytes = match self.emit {
             Some(stage) => saxc::emit(&program, &options, stage).map(String::into_bytes),
             None => saxc::compile(&program, &options).map(|output| output.bytes),

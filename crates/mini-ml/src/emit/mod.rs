@@ -25,7 +25,8 @@ use frees::HandlerFrees;
 use scope::Scope;
 use types::Types;
 
-pub fn emit(program: &Program<'_>) -> Result<saxc::Program> {
+/// The whole program becomes `main`, or else is exported under the given name.
+pub fn emit(program: &Program<'_>, export: Option<&str>) -> Result<saxc::Program> {
     let (builder, captures) = (Builder::new(), Captures::new(program));
     let mut emitter = Emitter {
         b: &builder,
@@ -43,7 +44,9 @@ pub fn emit(program: &Program<'_>) -> Result<saxc::Program> {
         depth: 0,
         too_deep: false,
     };
-    emitter.proc(Fun(0));
+    let start = builder.declare_proc(if export.is_some() { "start" } else { "main" });
+    export.into_iter().for_each(|name| builder.export_proc(start, name));
+    emitter.define(Fun(0), start);
     while let Some((function, proc)) = emitter.undefined.pop() {
         emitter.define(function, proc);
     }
@@ -75,7 +78,9 @@ struct Emitter<'p> {
 impl<'p> Emitter<'p> {
     fn proc(&mut self, function: Fun) -> sax::Proc {
         *self.procs[function.0].get_or_insert_with(|| {
-            let proc = self.b.declare_proc(self.program.functions[function.0].name);
+            // The builder would take the program's own `main` for the entry point.
+            let name = self.program.functions[function.0].name;
+            let proc = self.b.declare_proc(if name == "main" { "main_" } else { name });
             self.undefined.push((function, proc));
             proc
         })
