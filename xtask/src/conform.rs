@@ -11,7 +11,7 @@ use clap::ValueEnum;
 
 use crate::Result;
 use crate::tools::{self, Printed, Scratch};
-use variants::Mode;
+use variants::{Mode, Unmarked};
 
 #[derive(clap::Args)]
 pub struct Conform {
@@ -110,9 +110,8 @@ impl Trial<'_> {
         let source = self.beside(file, "sax");
         let text = fs::read(file)?;
         if self.setting.mode == Mode::Linear {
-            for (name, unmarked) in variants::unmarked(&text)? {
-                fs::write(&source, unmarked)?;
-                self.expect_rejection(&source).map_err(|error| format!("`{name}`, unmarked, {error}"))?;
+            for unmarked in variants::unmarked(&text)? {
+                self.expect_rejection(&source, &unmarked)?;
             }
         }
         fs::write(&source, self.setting.mode.apply(&text)?)?;
@@ -155,15 +154,22 @@ impl Trial<'_> {
         })
     }
 
-    fn expect_rejection(&self, source: &Path) -> Result {
-        let output = self.saxc("check", source).output()?;
-        let has_position =
-            String::from_utf8_lossy(&output.stderr).contains(&format!("{}:", source.display()));
-        if output.status.code() == Some(1) && has_position {
-            Ok(())
-        } else {
-            Err("is not rejected with a position".into())
+    fn expect_rejection(&self, source: &Path, Unmarked { name, text, renamed }: &Unmarked) -> Result {
+        let is_rejected = |text: &str| -> Result<bool> {
+            fs::write(source, text)?;
+            let output = self.saxc("check", source).output()?;
+            let position = format!("{}:", source.display());
+            Ok(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(&position))
+        };
+        if is_rejected(text)? {
+            return Ok(());
         }
+        // In the strict dialect the mark itself can be the fault, since it hides a definition from itself.
+        if is_rejected(renamed)? {
+            println!("note {}: `{name}` fails only by referring to itself", tools::stem(source));
+            return Ok(());
+        }
+        Err(format!("`{name}`, unmarked, is not rejected with a position").into())
     }
 
     /// Node 20 has no Wasm GC.

@@ -1,6 +1,6 @@
 //! The programs that are derived from one file.
 
-use saxc_ast::{FileId, Program};
+use saxc_ast::{Def, FileId, Program};
 
 use crate::{Result, tools};
 
@@ -25,17 +25,28 @@ impl Mode {
     }
 }
 
-/// For each `fail` definition: its name, and the file with that one unmarked and the others removed.
-pub fn unmarked(file: &[u8]) -> Result<Vec<(String, String)>> {
-    let program = parse(file)?;
-    let marked = program.defs.iter().enumerate().filter(|(_, def)| def.must_fail);
-    let unmark = |index: usize| {
-        let mut program = program.clone();
-        program.defs[index].must_fail = false;
-        program.defs.retain(|def| !def.must_fail);
-        program.to_string()
+/// A file with one `fail` definition unmarked, and the others removed.
+pub struct Unmarked {
+    pub name: String,
+    pub text: String,
+    /// The same, with the definition under a new name, so that it still cannot refer to itself.
+    pub renamed: String,
+}
+
+pub fn unmarked(file: &[u8]) -> Result<Vec<Unmarked>> {
+    let mut program = parse(file)?;
+    let (marked, others): (Vec<_>, _) = program.defs.drain(..).partition(|def| def.must_fail);
+    let unmark = |mut def: Def| {
+        let name = program.names.text(def.name.symbol).to_string();
+        def.must_fail = false;
+        let [text, renamed] = [name.clone(), format!("{name}$unmarked")].map(|name| {
+            def.name.symbol = program.names.intern(&name);
+            program.defs = [&others[..], &[def.clone()]].concat();
+            program.to_string()
+        });
+        Unmarked { name, text, renamed }
     };
-    Ok(marked.map(|(index, def)| (program.names.text(def.name.symbol).to_string(), unmark(index))).collect())
+    Ok(marked.into_iter().map(unmark).collect())
 }
 
 fn parse(file: &[u8]) -> Result<Program> {
