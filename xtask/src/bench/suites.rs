@@ -67,6 +67,7 @@ pub fn all() -> Vec<Suite> {
     let shared = || sax("@shared", SharedSums, "");
     let mini_ml = || column("mini-ml", How::MiniMl);
     let model = |name| sax(name, AsWritten, &format!("--memory {name}"));
+    let spills = |step| sax(step, AsWritten, &format!("--memory copying --spills {step}"));
     let linear = &["bench/linear"];
     vec![
         suite("linear", "Linear programs", linear, [ocaml(), saxc().goal(0.65, Some(1.3))]),
@@ -124,6 +125,19 @@ pub fn all() -> Vec<Suite> {
                 [ocaml(), model("copying"), model("rc"), model("wasm-gc")],
             )
         },
+        suite(
+            "spills",
+            "What each optimisation of the shadow stack is worth",
+            &["bench/gc"],
+            [
+                spills("every-call"),
+                spills("lazy"),
+                spills("once"),
+                spills("collecting"),
+                spills("static"),
+                sax("threaded", AsWritten, "--memory copying --thread-heap-pointer"),
+            ],
+        ),
         Suite {
             counters: &["memory_bytes"],
             ..suite(

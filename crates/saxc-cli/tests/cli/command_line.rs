@@ -139,6 +139,16 @@ fn every_stage_can_be_listed_by_every_subcommand() {
 }
 
 #[test]
+fn only_polymorphic_code_lists_tags_and_bitmaps() {
+    let listing = |text| run(folder_with("a.sax", text), "check a.sax -O0 --emit closures").stdout;
+    let polymorphic = listing(include_str!("../e2e/poly/instances.sax"));
+    assert!(polymorphic.contains("takes tags <a>") && polymorphic.contains("bitmap ["), "{polymorphic}");
+    let monomorphic = listing(include_str!("../e2e/core/reverse_in_place.sax"));
+    assert!(monomorphic.contains("proc reverse"), "{monomorphic}");
+    assert!(!monomorphic.contains("tag") && !monomorphic.contains("bitmap"), "{monomorphic}");
+}
+
+#[test]
 fn exports_get_a_header_or_a_loader() {
     let folder = folder_with("a.sax", "@export proc double (d : int) (n : int) = call _add_ d n n");
     assert_eq!(run(&folder, "build a.sax -o a.c --target c"), Outcome::success(""));

@@ -3,6 +3,7 @@
 mod command_line;
 mod encodings;
 mod end_to_end;
+mod exports;
 mod harness;
 mod runner;
 mod sizes;

@@ -1,7 +1,7 @@
 //! The ways in which every program is run.
 
 /// The memory models under test.
-pub const MODELS: &[&str] = &["rc", "copying"];
+pub const MODELS: &[&str] = &["rc", "copying", "wasm-gc"];
 
 /// The model, or `*` for each; then tags; then flags. A `variant` is optimised, but not as by default.
 const TABLE: &[(&str, &str, &str)] = &[
