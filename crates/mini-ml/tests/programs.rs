@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use saxc::{Limits, Memory, Options, Program};
 use saxc_cli::Runner;
 
-pub fn sources() -> Vec<PathBuf> {
-    let folder = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs")).unwrap();
+pub const PROGRAMS: &str = "tests/programs";
+
+pub fn sources(folder: &str) -> Vec<PathBuf> {
+    let folder = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "ml"));
     paths.sort();
@@ -21,15 +23,15 @@ pub fn interpret(program: &Program) -> String {
     String::from_utf8(output).unwrap().strip_suffix("value main = ()\n").unwrap().to_string()
 }
 
-fn check_all(run: impl Fn(&str) -> String) {
-    for path in sources() {
+fn check_all(folder: &str, run: impl Fn(&str) -> String) {
+    for path in sources(folder) {
         let text = fs::read_to_string(&path).unwrap();
         assert_eq!(run(&text), fs::read_to_string(path.with_extension("out")).unwrap(), "{}", path.display());
     }
 }
 
-fn check_compiled(options: Options) {
-    check_all(|text| {
+fn check_compiled(folder: &str, options: Options) {
+    check_all(folder, |text| {
         let module = saxc::compile(&mini_ml::translate_command(text).unwrap(), &options).unwrap();
         let run = Runner::new().capture(&module.bytes);
         assert_eq!(run.status, 0, "{}", String::from_utf8_lossy(&run.stderr));
@@ -39,27 +41,32 @@ fn check_compiled(options: Options) {
 
 #[test]
 fn printed_as_sax_and_interpreted() {
-    check_all(|text| {
+    check_all(PROGRAMS, |text| {
         interpret(&saxc::parse(&mini_ml::translate(text).unwrap().to_string(), saxc::FileId(0)).unwrap())
     });
 }
 
 #[test]
 fn unoptimised() {
-    check_compiled(Options::new().optimise(false));
+    check_compiled(PROGRAMS, Options::new().optimise(false));
 }
 
 #[test]
 fn with_reference_counts() {
-    check_compiled(Options::new().memory(Memory::Rc));
+    check_compiled(PROGRAMS, Options::new().memory(Memory::Rc));
 }
 
 #[test]
 fn with_the_copying_collector() {
-    check_compiled(Options::new().memory(Memory::Copying));
+    check_compiled(PROGRAMS, Options::new().memory(Memory::Copying));
 }
 
 #[test]
 fn with_the_engines_collector() {
-    check_compiled(Options::new().memory(Memory::WasmGc));
+    check_compiled(PROGRAMS, Options::new().memory(Memory::WasmGc));
+}
+
+#[test]
+fn the_examples() {
+    check_compiled("../../examples/ml", Options::new());
 }

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::programs::{interpret, sources};
+use crate::programs::{PROGRAMS, interpret, sources};
 
 fn run(text: &str) -> String {
     interpret(&mini_ml::translate(text).unwrap())
@@ -108,7 +108,7 @@ proptest! {
     /// Whatever mini-ml accepts, saxc's checker must accept too.
     #[test]
     fn damaged_programs_are_refused_or_well_typed(file: Index, edits in prop::collection::vec(any::<(Index, Index, u8)>(), 1..3)) {
-        let text = fs::read_to_string(file.get(&sources())).unwrap();
+        let text = fs::read_to_string(file.get(&sources(PROGRAMS))).unwrap();
         let mut words: Vec<_> = text.split(' ').collect();
         for (at, other, kind) in edits {
             let (at, other) = (at.index(words.len()), *other.get(&words));

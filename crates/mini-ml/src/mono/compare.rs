@@ -7,6 +7,9 @@ use super::Mono;
 use super::derive::Derived;
 use crate::ir::{Const, Expr, Kind, Op, Shape, Ty, Var};
 
+/// In a larger type, constants are told apart by their ranks, as a switch for each would be quadratic.
+const MAX_DIRECT_CONSTRUCTORS: usize = 8;
+
 /// The answer for two values that are alike.
 fn alike(kind: Derived) -> Expr {
     if kind == Derived::Order { Expr::int(0) } else { Expr::bool(true) }
@@ -127,7 +130,8 @@ impl Mono<'_, '_> {
         let mut cases = Vec::new();
         for (tag, constructor) in constructors.iter().enumerate() {
             if constructor.arity == 0 {
-                cases.push((None, exit.clone()));
+                let is_direct = kind != Derived::Order && constructors.len() <= MAX_DIRECT_CONSTRUCTORS;
+                cases.push((None, if is_direct { self.has_tag(self.get(b), tag) } else { exit.clone() }));
                 continue;
             }
             let (x, y) = (self.new_var("x", constructor.payload), self.new_var("y", constructor.payload));

@@ -141,14 +141,14 @@ impl<'s> Parser<'s> {
         Some(name)
     }
 
-    /// Reads `Module.`, if that comes next. `Stdlib.List.` is `List.`.
+    /// Reads `Module.`, if that comes next. `Stdlib.List.` is `List.`, and `Pervasives.` is `Stdlib.`.
     pub fn qualifier(&mut self) -> Result<Option<&'s str>> {
         let mut module = None;
         while let (&Token::Upper(name), Token::Word(".")) = (self.peek(), self.peek_at(1)) {
             if module.is_some_and(|outer| outer != "Stdlib") {
                 return Err(Error::outside_subset(self.span(), "nested modules"));
             }
-            module = Some(name);
+            module = Some(if name == "Pervasives" { "Stdlib" } else { name });
             self.skip(2);
         }
         Ok(module)

@@ -34,7 +34,7 @@ let () =
   p := 1, 2; show (snd !p);
   let a, b = if true then 1, 2 else 3, 4 in show (a + b);
   let open List in
-  show (length [1; 2]);
+  show (Pervasives.abs (length [1; 2]));
   show String.(length (make 3 'x'));
   show (Stdlib.List.hd Int.[one; zero]);
   for i = 3 downto 1 do show i done;
