@@ -119,8 +119,6 @@ pub enum Op {
     /// A thunk, of a function without parameters.
     Delay(Fun),
     Force,
-    /// `exit`.
-    Quit,
     /// Only in tail position of its [`Kind::Catch`].
     Exit(Label),
 }

@@ -37,22 +37,13 @@ pub fn check(text: &str) -> Result<(), Error> {
 }
 
 /// Translates a program to Sax. Its `main` has type `1`, and runs the top-level phrases in order.
+/// Compile it with [`saxc::Options::print_values`] off, or it also prints `value main = ()`.
 ///
 /// # Errors
 ///
 /// Those of [`check`], and a type or a value that cannot be specialised.
 pub fn translate(text: &str) -> Result<saxc::Program, Error> {
-    with_typed(text, |typed| emit::emit(&mono::specialise(typed, text)?, None))
-}
-
-/// Like [`translate`], but exports the program as WASI's `_start` and has no `main`, so that the compiled
-/// module does not end its output with `value main = ()`.
-///
-/// # Errors
-///
-/// Those of [`translate`].
-pub fn translate_command(text: &str) -> Result<saxc::Program, Error> {
-    with_typed(text, |typed| emit::emit(&mono::specialise(typed, text)?, Some("_start")))
+    with_typed(text, |typed| emit::emit(&mono::specialise(typed, text)?))
 }
 
 fn with_typed<T: Send>(

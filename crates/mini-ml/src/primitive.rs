@@ -25,7 +25,6 @@ pub enum Primitive {
     /// `incr` or `decr`.
     Step(i32),
     Force,
-    Exit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +60,6 @@ impl Primitive {
             b"%assign" => Self::Assign,
             b"%incr" => Self::Step(1),
             b"%decr" => Self::Step(-1),
-            b"%exit" => Self::Exit,
             b"%force" => Self::Force,
             _ => Self::Builtin(Builtin::from_name(str::from_utf8(name).ok()?)?),
         })

@@ -94,7 +94,7 @@ let _drop n s = _sub s n (_length s - n)
 let string_of_bool b = if b then "true" else "false"
 
 external failwith : string -> 'a = "_abort_"
-external exit : int -> 'a = "%exit"
+external exit : int -> 'a = "_exit_"
 let invalid_arg what = failwith ("invalid argument: " ^ what)
 let _not_found what = failwith (what ^ ": not found")
 
@@ -111,7 +111,7 @@ let print_endline s = print_string s; print_newline ()
 
 let stdout = Standard_output
 let stderr = Standard_error
-let prerr_string (_ : string) = ()
+external prerr_string : string -> unit = "_print_error_"
 let prerr_char c = prerr_string (_string_of_char c)
 let prerr_int n = prerr_string (string_of_int n)
 let prerr_newline () = prerr_string "\n"

@@ -79,15 +79,14 @@ impl Job {
     /// The module, the C file, or the listing that `--emit` asks for.
     fn compile(&self, target: Target) -> Result<Vec<u8>, Stop> {
         let options = Options::new()
+            .print_values(false)
             .target(target)
             .memory(self.memory)
             .optimise(self.level > 0)
             .stats(self.stats)
             .gc_stress(self.gc_stress);
         options.validate().map_err(|error| Stop::new(Stop::USAGE, error))?;
-        // saxc reports its counters only after a `main`.
-        let translate = if self.stats { mini_ml::translate } else { mini_ml::translate_command };
-        let program = files::with_source(&self.file, translate)?;
+        let program = files::with_source(&self.file, mini_ml::translate)?;
         let bytes = match self.emit {
             Some(stage) => saxc::emit(&program, &options, stage).map(String::into_bytes),
             None => saxc::compile(&program, &options).map(|output| output.bytes),

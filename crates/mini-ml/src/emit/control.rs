@@ -63,13 +63,9 @@ impl<'p> Emitter<'p> {
                     expr = &handler.body;
                 }
                 _ if outs.is_empty() => break self.value(expr, &mut steps),
-                Kind::Op(Op::Builtin(Builtin::Abort), message) => {
-                    let message = self.operand(&message[0], &mut steps);
-                    break self.b.builtin(
-                        self.result_type(expr.ty, outs),
-                        Builtin::Abort,
-                        [self.b.get(message)],
-                    );
+                Kind::Op(Op::Builtin(stop @ (Builtin::Abort | Builtin::Exit)), reason) => {
+                    let reason = self.operand(&reason[0], &mut steps);
+                    break self.b.builtin(self.result_type(expr.ty, outs), *stop, [self.b.get(reason)]);
                 }
                 _ => {
                     let mut results = vec![self.operand(expr, &mut steps)];

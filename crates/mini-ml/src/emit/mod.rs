@@ -25,8 +25,7 @@ use frees::HandlerFrees;
 use scope::Scope;
 use types::Types;
 
-/// The whole program becomes `main`, or else is exported under the given name.
-pub fn emit(program: &Program<'_>, export: Option<&str>) -> Result<saxc::Program> {
+pub fn emit(program: &Program<'_>) -> Result<saxc::Program> {
     let (builder, captures) = (Builder::new(), Captures::new(program));
     let mut emitter = Emitter {
         b: &builder,
@@ -44,9 +43,7 @@ pub fn emit(program: &Program<'_>, export: Option<&str>) -> Result<saxc::Program
         depth: 0,
         too_deep: false,
     };
-    let start = builder.declare_proc(if export.is_some() { "start" } else { "main" });
-    export.into_iter().for_each(|name| builder.export_proc(start, name));
-    emitter.define(Fun(0), start);
+    emitter.proc(Fun(0));
     while let Some((function, proc)) = emitter.undefined.pop() {
         emitter.define(function, proc);
     }
@@ -78,9 +75,7 @@ struct Emitter<'p> {
 impl<'p> Emitter<'p> {
     fn proc(&mut self, function: Fun) -> sax::Proc {
         *self.procs[function.0].get_or_insert_with(|| {
-            // The builder would take the program's own `main` for the entry point.
-            let name = self.program.functions[function.0].name;
-            let proc = self.b.declare_proc(if name == "main" { "main_" } else { name });
+            let proc = self.b.declare_proc(self.program.functions[function.0].name);
             self.undefined.push((function, proc));
             proc
         })

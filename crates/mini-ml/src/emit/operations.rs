@@ -92,11 +92,6 @@ impl<'p> Emitter<'p> {
             Op::Apply => self.apply(args[0], operands[0].ty, &args[1..], ty, steps),
             Op::Delay(function) => b.thunk(result, self.call(function, &[])),
             Op::Force => b.force(result, b.get(args[0])),
-            Op::Quit => {
-                let status = b.builtin(b.string_type(), Builtin::Show, [b.get(args[0])]);
-                let message = b.builtin(b.string_type(), Builtin::StringConcat, [b.string("exit "), status]);
-                b.builtin(result, Builtin::Abort, [message])
-            }
             Op::Exit(_) => unreachable!("an exit is in tail position"),
         }
     }

@@ -9,7 +9,6 @@ mod compare;
 mod constants;
 mod decision;
 mod derive;
-mod exits;
 mod expr;
 mod functions;
 mod hash;
@@ -48,7 +47,6 @@ pub fn specialise<'s>(source: &tree::Program<'s>, text: &str) -> Result<Program<
     let main = mono.declare("main");
     mono.functions[main.0].body = mono.block(&source.statements, |_| Ok(Expr::unit()))?;
     mono.define_derived();
-    exits::remove_final_exits(&mut mono.functions);
     Ok(Program {
         shapes: mono.types.shapes,
         vars: mono.vars,

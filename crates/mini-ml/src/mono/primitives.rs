@@ -38,7 +38,6 @@ impl Mono<'_, '_> {
                 args.push(Expr::builtin(Builtin::Add, [old, Expr::int(step)], Ty::INT));
                 self.set_field(args, 0)
             }
-            Primitive::Exit => Expr::op(Op::Quit, args, ty),
             Primitive::Force => Expr::op(Op::Force, args, ty),
         };
         Expr::block(statements, result)

@@ -79,7 +79,6 @@ fn failures_keep_the_output_so_far() {
         ("[| () |].(1)", "index out of bounds"),
         ("List.assoc 1 []", "List.assoc: not found"),
         ("ignore (compare succ succ)", "compare: functional value"),
-        ("exit 2", "exit 2"),
     ] {
         let outcome = mini_ml(format!("print_string \"before\";\n{expression}"), &["run", "a.ml"]);
         assert_eq!(outcome, (3, "before".into(), format!("error: {message}\n")));
@@ -87,10 +86,13 @@ fn failures_keep_the_output_so_far() {
 }
 
 #[test]
-fn nothing_runs_after_exit() {
-    let main = "let main () = print_int 1; exit 0;;";
-    assert_eq!(mini_ml(format!("{main} main ()"), &["run", "a.ml"]), (0, "1".into(), String::new()));
-    assert_eq!(mini_ml(format!("{main} main (); main ()"), &["run", "a.ml"]).1, "1");
+fn exit_and_standard_error() {
+    for status in [0, 7] {
+        let source = format!(
+            "for i = 1 to 9 do print_int i; Printf.eprintf \"%d.\" i; if i = 2 then exit {status} done"
+        );
+        assert_eq!(mini_ml(source, &["run", "a.ml"]), (status, "12".into(), "1.2.".into()));
+    }
 }
 
 #[test]
@@ -110,6 +112,8 @@ fn a_built_module_runs_alone() {
 
 #[test]
 fn stats_end_standard_error() {
-    let (status, _, errors) = mini_ml("List.iter print_int (List.init 9 succ)", &["run", "a.ml", "--stats"]);
-    assert!(status == 0 && errors.replace(' ', "").contains("\"live_cells\":0"), "{errors}");
+    let (status, output, errors) =
+        mini_ml("List.iter print_int (List.init 9 succ)", &["run", "a.ml", "--stats"]);
+    assert_eq!((status, &output[..]), (0, "123456789"));
+    assert!(errors.replace(' ', "").contains("\"live_cells\":0"), "{errors}");
 }

@@ -19,8 +19,8 @@ pub fn sources(folder: &str) -> Vec<PathBuf> {
 
 pub fn interpret(program: &Program) -> String {
     let mut output = Vec::new();
-    saxc::interpret(program, &Options::new(), &Limits::default(), &mut output).unwrap();
-    String::from_utf8(output).unwrap().strip_suffix("value main = ()\n").unwrap().to_string()
+    saxc::interpret(program, &Options::new().print_values(false), &Limits::default(), &mut output).unwrap();
+    String::from_utf8(output).unwrap()
 }
 
 fn check_all(folder: &str, run: impl Fn(&str) -> String) {
@@ -31,8 +31,9 @@ fn check_all(folder: &str, run: impl Fn(&str) -> String) {
 }
 
 fn check_compiled(folder: &str, options: Options) {
+    let options = options.print_values(false);
     check_all(folder, |text| {
-        let module = saxc::compile(&mini_ml::translate_command(text).unwrap(), &options).unwrap();
+        let module = saxc::compile(&mini_ml::translate(text).unwrap(), &options).unwrap();
         let run = Runner::new().capture(&module.bytes);
         assert_eq!(run.status, 0, "{}", String::from_utf8_lossy(&run.stderr));
         String::from_utf8(run.stdout).unwrap()
