@@ -17,7 +17,7 @@ use saxc_mir::{CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Place, R
 use self::types::Types;
 use crate::arithmetic::reinterpret;
 use crate::emitter::{Emitter, Linker};
-use crate::objects::{Construction, Objects, Reuse, Scalar};
+use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
 
 pub(crate) struct EngineObjects {
     types: Types,
@@ -239,7 +239,7 @@ impl Objects for EngineObjects {
         _: Operand,
         _: CtorId,
         _: &[(Scalar, bool)],
-        _: Option<Local>,
+        _: Option<(Local, TokenSource)>,
     ) {
         unreachable!("no constructor is counted");
     }

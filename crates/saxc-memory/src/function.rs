@@ -10,7 +10,7 @@ use saxc_rc::{Edit, FunctionPlan, Token};
 
 use crate::counts::site;
 use crate::emitter::{Bitmaps, Emitter, Linker};
-use crate::objects::{Objects, Reuse, Scalar};
+use crate::objects::{Objects, Reuse, Scalar, TokenSource};
 
 /// Past this size a function calls routines for its fast paths, or it would be slow to compile.
 const HUGE: usize = 3000;
@@ -31,6 +31,7 @@ struct Lowerer<'a, 'm> {
     locals: SecondaryMap<Value, Option<Local>>,
     blocks: SecondaryMap<Block, Option<saxc_lir::Block>>,
     tokens: Vec<Local>,
+    token_sources: Vec<TokenSource>,
     failures: FxHashMap<Failure, saxc_lir::Block>,
     /// For each case of a switch on an immediate, the value that is one there.
     immediates: SecondaryMap<Block, Option<Value>>,
@@ -49,7 +50,18 @@ pub(crate) fn lower(
     e.compact = !e.linker.options.inline_fast_paths || !e.is_program || function.size() > HUGE;
     let tokens = plan.token_origins().iter().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
     let (locals, blocks, failures, immediates) = Default::default();
-    let mut lowerer = Lowerer { e, objects, function, plan, locals, blocks, tokens, failures, immediates };
+    let mut lowerer = Lowerer {
+        e,
+        objects,
+        function,
+        plan,
+        locals,
+        blocks,
+        tokens,
+        token_sources: token_sources(function, plan),
+        failures,
+        immediates,
+    };
     for (position, &param) in function.params().iter().enumerate() {
         lowerer.locals[param] = Some(lowerer.e.code.param(position));
     }
@@ -57,6 +69,25 @@ pub(crate) fn lower(
     Cfg::order_of(function).into_iter().for_each(|block| lowerer.block(block));
     let roots = lowerer.roots();
     Ok(Lowered { func, bitmaps: lowerer.e.finish()?, roots })
+}
+
+fn token_sources(function: &Function, plan: &FunctionPlan) -> Vec<TokenSource> {
+    let source = |origin: &saxc_rc::Site| match function.blocks[Block::from_u32(origin.block.0)].insts
+        [origin.index as usize]
+        .op
+    {
+        Op::Open(_) => TokenSource::Linear,
+        _ => TokenSource::UniqueOrCopy,
+    };
+    let mut sources: Vec<TokenSource> = plan.token_origins().iter().map(source).collect();
+    for (_, edit) in plan.edits() {
+        if let Edit::FreeToken(token) = edit
+            && let source @ TokenSource::UniqueOrCopy = &mut sources[token.0 as usize]
+        {
+            *source = TokenSource::UniqueOrNull;
+        }
+    }
+    sources
 }
 
 impl<'m> Lowerer<'_, 'm> {
@@ -151,8 +182,8 @@ impl<'m> Lowerer<'_, 'm> {
         let (Op::Project(ctor) | Op::Open(ctor)) = origin.op else {
             unreachable!("only a read makes a token")
         };
-        let (fields, may_be_null) = (self.scalars(&origin.results), matches!(origin.op, Op::Project(_)));
-        action(self, Reuse { token: self.tokens[token.0 as usize], may_be_null, ctor, fields: &fields })
+        let (fields, source) = (self.scalars(&origin.results), self.token_sources[token.0 as usize]);
+        action(self, Reuse { token: self.tokens[token.0 as usize], source, ctor, fields: &fields })
     }
 
     fn edit(&mut self, edit: &Edit, immediate: Option<Value>) {
@@ -174,7 +205,8 @@ impl<'m> Lowerer<'_, 'm> {
                 let Op::Project(ctor) = project.op else { unreachable!("only a projected cell is unpacked") };
                 let fields: Vec<_> =
                     self.scalars(&project.results).into_iter().zip(keep.iter().copied()).collect();
-                let token = token.map(|token| self.tokens[token.0 as usize]);
+                let token =
+                    token.map(|token| (self.tokens[token.0 as usize], self.token_sources[token.0 as usize]));
                 self.objects.unpack(&mut self.e, cell.operand, ctor, &fields, token);
             }
         }

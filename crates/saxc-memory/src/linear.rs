@@ -16,7 +16,7 @@ use saxc_mir::{
 use self::shape::{Shape, Shapes};
 pub(crate) use self::statics::used_statics;
 use crate::emitter::{Emitter, Linker};
-use crate::objects::{Construction, Objects, Reuse, Scalar};
+use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
 use crate::{Discipline, MemoryModel, arithmetic};
 
 pub(crate) struct LinearMemory<'a> {
@@ -238,7 +238,7 @@ impl Objects for LinearMemory<'_> {
     }
 
     fn free_token(&mut self, e: &mut Emitter<'_, '_>, reuse: &Reuse<'_>) {
-        let done = reuse.may_be_null.then(|| e.code.begin_if(reuse.token));
+        let done = (reuse.source == TokenSource::UniqueOrNull).then(|| e.code.begin_if(reuse.token));
         self.free(e, reuse.token.into(), reuse.ctor);
         done.inspect(|&done| e.code.join(done));
     }
@@ -257,7 +257,7 @@ impl Objects for LinearMemory<'_> {
         cell: Operand,
         ctor: CtorId,
         fields: &[(Scalar, bool)],
-        token: Option<Local>,
+        token: Option<(Local, TokenSource)>,
     ) {
         self.trade_cell_for_fields(e, cell, ctor, fields, token);
     }

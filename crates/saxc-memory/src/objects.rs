@@ -24,10 +24,22 @@ pub(crate) struct Construction<'a> {
     pub followed_by: &'a [CtorId],
 }
 
+/// How a token gets its memory.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TokenSource {
+    /// From a linear cell.
+    Linear,
+    /// From a counted cell if that is unique. Otherwise it is null.
+    UniqueOrNull,
+    /// From a counted cell if that is unique, and otherwise from a copy. Every path builds in it, so
+    /// the copy is never wasted, and the paths need not test the token.
+    UniqueOrCopy,
+}
+
 /// A dead cell of the same size class, to build in.
 pub(crate) struct Reuse<'a> {
     pub token: Local,
-    pub may_be_null: bool,
+    pub source: TokenSource,
     /// What the cell was, and still holds.
     pub ctor: CtorId,
     pub fields: &'a [Scalar],
@@ -104,7 +116,7 @@ pub(crate) trait Objects {
         cell: Operand,
         ctor: CtorId,
         fields: &[(Scalar, bool)],
-        token: Option<Local>,
+        token: Option<(Local, TokenSource)>,
     );
 
     /// Makes an array. It only reads the element.

@@ -45,7 +45,7 @@ pub(crate) fn callees_and_methods(module: &Module, function: &Function) -> Vec<F
     }
 }
 
-pub(crate) fn specialise(module: &mut Module, graph: &CallGraph, live: &LiveCtors, inliner: &Inliner) {
+pub(crate) fn specialise(module: &mut Module, graph: &CallGraph, live: &LiveCtors, inliner: &Inliner<'_>) {
     let mut work: Vec<FuncId> = graph.functions().collect();
     let budget = ALLOWANCE + work.iter().map(|&id| module.functions[id].size()).sum::<usize>();
     let mut specialiser = Specialiser { module, clones: FxHashMap::default(), budget };

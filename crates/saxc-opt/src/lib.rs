@@ -7,9 +7,11 @@
 #![forbid(unsafe_code)]
 
 mod closures;
+mod contents;
 mod dead_code;
 mod fold;
 mod inline;
+mod lengths;
 mod live_ctors;
 mod recursion;
 mod regions;
@@ -19,6 +21,7 @@ mod splice;
 mod take;
 mod thread;
 mod tidy;
+mod unroll;
 
 use cranelift_entity::PrimaryMap;
 use saxc_mir::{CallGraph, Data, FuncId, Function, Module, Role};
@@ -57,7 +60,15 @@ pub fn optimise(module: &mut Module) {
         live = LiveCtors::of(module);
         let graph = CallGraph::new(module);
         let inliner = Inliner::new(module, &graph, true);
-        for id in graph.functions() {
+        // A dispatcher takes in its methods before they can take in it.
+        let mut order: Vec<(usize, FuncId)> = Vec::new();
+        graph
+            .groups()
+            .iter()
+            .enumerate()
+            .for_each(|(n, group)| order.extend(group.iter().map(|&id| (n, id))));
+        order.sort_by_key(|&(group, id)| (group, !matches!(module.functions[id].role, Role::Dispatcher(_))));
+        for (_, id) in order {
             edit(module, id, &live, |function, context| {
                 clean(function, context);
                 improve(function, context, &inliner);
@@ -67,13 +78,17 @@ pub fn optimise(module: &mut Module) {
 
     let graph = CallGraph::new(module);
     let pushes = graph.reaches(|id| module.functions[id].insts().any(|inst| inst.op.pushes()));
+    let mut guards = unroll::Guards::new();
     for id in graph.functions() {
         edit(module, id, &live, |function, context| {
             if regions::remove_idle_pops(function, &pushes) {
                 clean(function, context);
                 close_loops(function, context);
             }
-            if inline::unroll(function, context) {
+            guards[id] = unroll::guard_of(function, context);
+            let unrolled = unroll::unroll(function, context);
+            let guarded = unroll::inline_guards(function, context, &guards);
+            if lengths::hoist_lengths(function, context.data) || unrolled || guarded {
                 clean(function, context);
             }
             take::move_out_elements(function);
@@ -96,12 +111,13 @@ fn edit(
     module.functions[id] = function;
 }
 
-fn improve(function: &mut Function, context: &mut Context<'_>, inliner: &Inliner) {
+fn improve(function: &mut Function, context: &mut Context<'_>, inliner: &Inliner<'_>) {
     if function.role == Role::Printer {
         return;
     }
+    let mut unfolded = Default::default();
     for _ in 0..ROUNDS {
-        if !inliner.run(function, context) {
+        if !inliner.run(function, context, &mut unfolded) {
             break;
         }
         clean(function, context);

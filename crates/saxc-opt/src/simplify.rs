@@ -14,6 +14,7 @@ use saxc_mir::{
 use smallvec::smallvec;
 
 use crate::Context;
+use crate::contents::Contents;
 use crate::fold::fold;
 
 /// What a block's scope takes back when the walk leaves it.
@@ -37,6 +38,7 @@ struct Simplifier<'a, 'b> {
     known: Vec<Known>,
     computed: FxHashMap<(Op, Values), Values>,
     undo: Vec<Undo>,
+    contents: Contents,
     /// For each block, the live forward edges into it.
     incoming: Vec<smallvec::SmallVec<[Block; 2]>>,
     /// For each target of a live switch, what the switch found.
@@ -49,6 +51,7 @@ pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) {
         known: vec![Known::default(); function.value_count()],
         computed: FxHashMap::default(),
         undo: Vec::new(),
+        contents: Contents::default(),
         incoming: vec![Default::default(); function.blocks.len()],
         cases: vec![None; function.blocks.len()],
         function,
@@ -146,6 +149,7 @@ impl Simplifier<'_, '_> {
     }
 
     fn block(&mut self, block: Block) {
+        self.contents.forget();
         let insts = std::mem::take(&mut self.function.blocks[block].insts);
         self.function.blocks[block].insts.reserve(insts.len());
         let mut end = std::mem::take(&mut self.function.blocks[block].end);
@@ -229,7 +233,14 @@ impl Simplifier<'_, '_> {
                 }
                 None
             }
+            Op::Get(field) => self.contents.get(field, inst.args[0], inst.results[0], self.function),
+            Op::Set(field) if !self.contents.set(field, inst.args[0], inst.args[1]) => return,
+            Op::Import(_) => {
+                self.contents.forget();
+                None
+            }
             Op::Call(callee) => {
+                self.contents.forget();
                 inst.op = Op::Call(self.direct_callee(callee, &inst.args));
                 None
             }
@@ -244,7 +255,20 @@ impl Simplifier<'_, '_> {
 
     /// Replaces a pure instruction by an equal one in scope, or records it as the first.
     fn reuse_earlier(&mut self, inst: &Inst) -> bool {
-        if !matches!(inst.op, Op::Prim(_) | Op::Project(_) | Op::Length) {
+        let is_pure = match inst.op {
+            Op::Prim(_) | Op::Project(_) | Op::Length => true,
+            // Holding on to a cell from the array could stop it from being updated in place.
+            Op::ArrayGet => {
+                let is_number =
+                    |&value: &Value| matches!(self.function.rep(value), Rep::I32 | Rep::I64 | Rep::F64);
+                let Rep::Ptr(class) = self.function.rep(inst.args[0]) else { return false };
+                let is_buffer =
+                    matches!(self.context.data.classes[class].form, Form::Array { mutable: true, .. });
+                !is_buffer && inst.results.iter().all(is_number)
+            }
+            _ => false,
+        };
+        if !is_pure {
             return false;
         }
         let key = (inst.op.clone(), inst.args.clone());

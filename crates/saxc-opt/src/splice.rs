@@ -12,12 +12,28 @@ pub(crate) struct CallSite<'a> {
     pub is_tail: bool,
 }
 
+/// What to put in the place of a call.
+pub(crate) struct Choice<'a> {
+    pub body: &'a Function,
+    /// Whether tail calls of one callee jump to one copy.
+    pub shared: bool,
+}
+
+/// A polymorphic body can move only to where its type variables have the same tags.
+pub(crate) fn tags_agree(caller: &Function, callee: &Function, call: &CallSite<'_>) -> bool {
+    callee.tags.iter().all(|&(var, tag)| {
+        let position = callee.params().iter().position(|&param| param == tag);
+        position.is_some_and(|position| caller.tags.contains(&(var, call.args[position])))
+    })
+}
+
 /// Inlines each call for which `choose` gives a body. Returns whether there was one.
 pub(crate) fn inline_calls<'b>(
     function: &mut Function,
-    mut choose: impl FnMut(&Function, CallSite<'_>) -> Option<&'b Function>,
+    mut choose: impl FnMut(&Function, CallSite<'_>) -> Option<Choice<'b>>,
 ) -> bool {
     let original = function.blocks.len();
+    let mut copies: FxHashMap<(FuncId, Vec<Rep>), Block> = FxHashMap::default();
     for block in (0..original).map(Block::new) {
         let data = &mut function.blocks[block];
         let (insts, end, site) = (std::mem::take(&mut data.insts), std::mem::take(&mut data.end), data.site);
@@ -29,7 +45,7 @@ pub(crate) fn inline_calls<'b>(
                 }
                 _ => None,
             };
-            let Some(body) = body else {
+            let Some(Choice { body, .. }) = body else {
                 function.blocks[current].insts.push(inst);
                 continue;
             };
@@ -39,9 +55,21 @@ pub(crate) fn inline_calls<'b>(
             current = join;
         }
         if let Terminator::TailCall(callee, args) = &end
-            && let Some(body) = choose(function, CallSite { callee: *callee, args, block, is_tail: true })
+            && let Some(Choice { body, shared }) =
+                choose(function, CallSite { callee: *callee, args, block, is_tail: true })
         {
-            Splice::run(function, body, args, current, None);
+            let reps = function.reps(args);
+            // An opaque value must be cast at once, and not passed round first.
+            if !shared || reps.contains(&Rep::Opaque) {
+                Splice::run(function, body, args, current, None);
+                continue;
+            }
+            let copy = *copies.entry((*callee, reps)).or_insert_with_key(|(_, reps)| {
+                let copy = function.new_block(reps);
+                Splice::run(function, body, &function.blocks[copy].params.clone(), copy, None);
+                copy
+            });
+            function.blocks[current].end = Terminator::Jump(copy, args.clone());
         } else {
             (function.blocks[current].end, function.blocks[current].site) = (end, site);
         }

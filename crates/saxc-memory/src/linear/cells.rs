@@ -7,7 +7,7 @@ use saxc_mir::{ClassId, CtorId, Form, Place, Rep};
 use super::LinearMemory;
 use super::shape::{FLAG, IMMORTAL, TagPlace};
 use crate::emitter::Emitter;
-use crate::objects::{Construction, Scalar};
+use crate::objects::{Construction, Scalar, TokenSource};
 
 /// One store that initialises a cell.
 #[derive(Clone, Copy, PartialEq)]
@@ -107,7 +107,7 @@ impl LinearMemory<'_> {
                 };
                 let unchanged: Vec<Store> = stores.extract_if(.., |store| is_there(store)).collect();
                 let address = e.code.copy(reuse.token);
-                if reuse.may_be_null {
+                if reuse.source == TokenSource::UniqueOrNull {
                     let (reused, fresh, ready) = (e.code.block(), e.code.block(), e.code.block());
                     e.code.branch(address, reused, fresh);
                     e.code.switch_to(fresh);
@@ -118,7 +118,7 @@ impl LinearMemory<'_> {
                     e.code.switch_to(reused);
                     e.count_reuse();
                     e.code.join(ready);
-                } else {
+                } else if reuse.source == TokenSource::Linear {
                     e.count_reuse();
                 }
                 address

@@ -2,12 +2,12 @@
 //! an array as shared.
 
 use saxc_lir::{Local, Operand, Type, Width};
-use saxc_mir::{CtorId, Rep};
+use saxc_mir::{CtorId, Place, Rep};
 
 use super::LinearMemory;
 use crate::arithmetic::reinterpret;
 use crate::emitter::Emitter;
-use crate::objects::{Objects, Scalar};
+use crate::objects::{Construction, Objects, Scalar, TokenSource};
 
 impl LinearMemory<'_> {
     pub(super) fn touch(&self, e: &mut Emitter<'_, '_>, address: Operand) {
@@ -97,7 +97,7 @@ impl LinearMemory<'_> {
         cell: Operand,
         ctor: CtorId,
         fields: &[(Scalar, bool)],
-        token: Option<Local>,
+        token: Option<(Local, TokenSource)>,
     ) {
         self.touch(e, cell);
         let count = e.code.load(Width::I32, cell, 0);
@@ -107,7 +107,24 @@ impl LinearMemory<'_> {
 
         e.code.switch_to(shared);
         fields.iter().filter(|field| field.1).for_each(|field| self.retain(e, field.0));
-        token.inspect(|&token| e.code.assign(token, 0));
+        match token {
+            Some((token, TokenSource::UniqueOrCopy)) => {
+                e.code.mark_cold();
+                let fields: Vec<Scalar> = fields.iter().map(|field| field.0).collect();
+                let cell = Construction {
+                    ctor,
+                    place: Place::Heap,
+                    fields: &fields,
+                    hole: None,
+                    reuse: None,
+                    followed_by: &[],
+                };
+                let copy = self.build_cell(e, &cell);
+                e.code.assign(token, copy);
+            }
+            Some((token, _)) => e.code.assign(token, 0),
+            None => {}
+        }
         let counted = self.classes[e.data.ctors[ctor].class].has_static_cells.then(|| e.code.begin_if(count));
         let rest = e.code.sub(count, 1);
         e.code.store(Width::I32, cell, 0, rest);
@@ -116,7 +133,10 @@ impl LinearMemory<'_> {
 
         e.code.switch_to(unique);
         fields.iter().filter(|field| !field.1).for_each(|field| self.release(e, field.0));
-        self.consume(e, cell, ctor, token);
+        if let Some((_, TokenSource::UniqueOrCopy)) = token {
+            e.count_reuse();
+        }
+        self.consume(e, cell, ctor, token.map(|token| token.0));
         e.code.join(done);
     }
 

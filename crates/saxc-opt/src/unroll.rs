@@ -1,0 +1,97 @@
+//! Makes fewer calls of recursive functions, since calls are dear in Wasm engines.
+//!
+//! A small recursive function is inlined into itself. And half the calls in a recursion over a tree
+//! only find a base case, so a *guard*, which tests for that and calls only if it must, takes the
+//! place of each call that is likely to run often.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use saxc_mir::{Cfg, FuncId, Function, Op, Rep, Role, Terminator};
+
+use crate::splice::{Choice, inline_calls, tags_agree};
+use crate::{Context, clean};
+
+/// A recursive function is inlined into itself while it stays within this size and depth.
+const UNROLLED: usize = 110;
+const UNROLL_DEPTH: usize = 5;
+/// The largest function to look for a guard in, and the largest guard.
+const GUARDED: usize = 400;
+const GUARD: usize = 10;
+/// Past this size a caller takes no more guards.
+const FULL: usize = 600;
+
+pub(crate) type Guards = SecondaryMap<FuncId, Option<Function>>;
+
+fn has_opaque_params(function: &Function) -> bool {
+    function.params().iter().any(|&param| function.rep(param) == Rep::Opaque)
+}
+
+/// Returns whether anything was inlined.
+pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
+    let recursive_calls =
+        |function: &Function| function.insts().filter(|i| i.op == Op::Call(context.id)).count();
+    if function.role != Role::Proc || function.size() > UNROLLED / 2 || recursive_calls(function) == 0 {
+        return false;
+    }
+    let body = function.clone();
+    let mut changed = false;
+    for _ in 0..UNROLL_DEPTH {
+        if function.size() + recursive_calls(function) * body.size() > UNROLLED {
+            break;
+        }
+        changed |= inline_calls(function, |function, call| {
+            let recursive = call.callee == context.id && !call.is_tail && tags_agree(function, &body, &call);
+            recursive.then_some(Choice { body: &body, shared: false })
+        });
+    }
+    changed
+}
+
+/// The paths of a function that return without a call or a loop. All others call the function.
+pub(crate) fn guard_of(function: &Function, context: &mut Context<'_>) -> Option<Function> {
+    let eligible = function.role == Role::Proc && !function.promised && function.tags.is_empty();
+    if !eligible || function.blocks.len() == 1 || function.size() > GUARDED || has_opaque_params(function) {
+        return None;
+    }
+    let (mut guard, cfg) = (function.clone(), Cfg::new(function));
+    let give_up = Terminator::TailCall(context.id, function.params().clone());
+    let (mut may_return, mut may_give_up) =
+        (vec![false; guard.blocks.len()], vec![false; guard.blocks.len()]);
+    for &block in cfg.order().iter().rev() {
+        let data = &mut guard.blocks[block];
+        let any = |flags: &[bool]| data.end.successors().any(|next| flags[next.index()]);
+        let returns = matches!(data.end, Terminator::Return(_)) || any(&may_return);
+        let can_start_again =
+            data.insts.iter().all(|inst| matches!(inst.op, Op::Prim(_) | Op::Project(_) | Op::Length));
+        let is_slow = data.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)))
+            || data.end.successors().any(|next| cfg.is_back_edge(block, next));
+        let gives_up = is_slow || !returns || (any(&may_give_up) && !can_start_again);
+        (may_return[block.index()], may_give_up[block.index()]) = (!gives_up, gives_up || any(&may_give_up));
+        if gives_up {
+            data.insts.clear();
+            data.end = give_up.clone();
+        }
+    }
+    let entry = Function::ENTRY.index();
+    if !may_return[entry] || !may_give_up[entry] {
+        return None;
+    }
+    clean(&mut guard, context);
+    (guard.size() <= GUARD && guard.tail_callees().count() == 1).then_some(guard)
+}
+
+/// Returns whether any call was replaced.
+pub(crate) fn inline_guards(function: &mut Function, context: &Context<'_>, guards: &Guards) -> bool {
+    let mut size = function.size();
+    if function.role == Role::Printer
+        || size > FULL
+        || function.callees().all(|callee| guards[callee].is_none())
+    {
+        return false;
+    }
+    let runs_once = !Cfg::new(function).has_loop() && function.callees().all(|callee| callee != context.id);
+    inline_calls(function, |_, call| {
+        let guard = guards[call.callee].as_ref().filter(|_| !runs_once && !call.is_tail && size <= FULL)?;
+        size += guard.size();
+        Some(Choice { body: guard, shared: false })
+    })
+}
