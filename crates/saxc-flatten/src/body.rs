@@ -64,7 +64,7 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
     }
 
     pub(crate) fn place(&self, cmd: CmdId) -> Place {
-        if self.input.stack.place(cmd) == saxc_poly::Place::Stack { Place::Stack } else { Place::Heap }
+        if self.input.stack.place(cmd) == saxc_poly::Place::Heap { Place::Heap } else { Place::Stack }
     }
 
     fn top(&mut self) -> Value {
