@@ -159,7 +159,8 @@ pub enum Op {
     Set(Field),
     /// `(cell)`: a weak pointer to a cell with an undefined field, and a number for that field.
     Hole(Field),
-    /// `(weak, number, x)`: defines the field of a hole, which is one of these.
+    /// `(weak, number, x, first)`: defines the field of a hole, which is one of these. `first` is the weak
+    /// pointer through which the hole's cell is owned; naming it keeps that cell from being released.
     Fill(Box<[Field]>, Place),
     /// `(length, element...)`: a new array, whose length has been checked.
     ArrayNew(ClassId, Place),

@@ -324,7 +324,7 @@ impl Loop<'_> {
         let is_first =
             function.push(*block, Op::Prim(Prim::Eq), &[hole[0], none], &[Rep::I32], Site::NONE)[0];
         let (later, at_first) = function.branch(*block, is_first);
-        function.push(later, fill.clone(), &[hole[0], hole[1], value], &[], Site::NONE);
+        function.push(later, fill.clone(), &[hole[0], hole[1], value, *first], &[], Site::NONE);
         *block = function.new_block(&[rep]);
         for (from, root) in [(later, *first), (at_first, value)] {
             let root = function.push(from, Op::Cast, &[root], &[rep], Site::NONE);
