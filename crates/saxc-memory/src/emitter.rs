@@ -147,8 +147,12 @@ impl<'a, 'm> Emitter<'a, 'm> {
     }
 
     /// The tag of a type variable.
-    pub(crate) fn tag(&self, var: u32) -> Operand {
-        self.tags.iter().find(|tag| tag.0 == var).map_or(0.into(), |tag| tag.1)
+    pub(crate) fn tag(&mut self, var: u32) -> Operand {
+        self.tags.iter().find(|tag| tag.0 == var).map(|tag| tag.1).unwrap_or_else(|| {
+            self.error
+                .get_or_insert(Error::Invalid(format!("the tag of any{var} is needed before it is known")));
+            0.into()
+        })
     }
 
     pub(crate) fn bitmap_word(&mut self, recipe: Recipe<Operand>) -> Operand {

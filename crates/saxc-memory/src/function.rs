@@ -91,7 +91,7 @@ fn token_sources(function: &Function, plan: &FunctionPlan) -> Vec<TokenSource> {
 }
 
 impl<'m> Lowerer<'_, 'm> {
-    fn roots(&self) -> SecondaryMap<Local, Option<Operand>> {
+    fn roots(&mut self) -> SecondaryMap<Local, Option<Operand>> {
         let mut roots = SecondaryMap::new();
         let values =
             self.locals.iter().filter_map(|(value, &local)| Some((local?, self.function.rep(value))));
@@ -145,18 +145,29 @@ impl<'m> Lowerer<'_, 'm> {
         if matches!(data.end, Terminator::Unreachable) && block != Function::ENTRY {
             self.e.code.mark_cold();
         }
+        // A closure reads its captured tags first, and an unused argument cannot be released before that.
+        let mut waiting = Vec::new();
         for index in 0..=data.insts.len() {
-            if self.e.tags.len() < self.function.tags.len() {
+            if !self.has_tags() {
                 self.bind_tags();
             }
-            for edit in self.plan.edits_before(site(block, index)) {
-                self.edit(edit, self.immediates[block]);
+            for edit in
+                std::mem::take(&mut waiting).into_iter().chain(self.plan.edits_before(site(block, index)))
+            {
+                match edit {
+                    Edit::Release(_) if !self.has_tags() && index < data.insts.len() => waiting.push(edit),
+                    _ => self.edit(edit, self.immediates[block]),
+                }
             }
             match data.insts.get(index) {
                 Some(inst) => self.inst(block, index, inst),
                 None => self.terminator(&data.end),
             }
         }
+    }
+
+    fn has_tags(&self) -> bool {
+        self.e.tags.len() == self.function.tags.len()
     }
 
     /// Once all the tags are defined, leaves a block in which to compute bitmaps from them.

@@ -53,7 +53,7 @@ impl LinearMemory<'_> {
     }
 
     /// A scalar's bit in a bitmap.
-    pub(super) fn bit(&self, e: &Emitter<'_, '_>, rep: Rep) -> Bit<Operand> {
+    pub(super) fn bit(&self, e: &mut Emitter<'_, '_>, rep: Rep) -> Bit<Operand> {
         match rep {
             Rep::Any(var) => Bit::Tag(e.tag(var)),
             _ if self.is_managed(rep) => Bit::One,

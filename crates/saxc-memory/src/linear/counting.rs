@@ -26,7 +26,8 @@ impl LinearMemory<'_> {
         match value.rep {
             _ if !self.is_counted(value.rep) || value.operand.as_local().is_none() => {}
             Rep::Any(var) => {
-                let done = e.code.begin_if(e.tag(var));
+                let tag = e.tag(var);
+                let done = e.code.begin_if(tag);
                 let reference = reinterpret(&mut e.code, value.operand, Type::I32);
                 action(self, e, reference.into());
                 e.code.join(done);
