@@ -121,6 +121,9 @@ impl BodyBuilder<'_, '_> {
         };
         let left = match self.at.function.rep(operands[0]) {
             _ if op == Builtin::Eqz => operands[0],
+            Rep::Ptr(_) if op == Builtin::Eq => {
+                return self.at.push(Op::Routine(Routine::Equal), operands, &[Rep::I32])[0];
+            }
             Rep::Ptr(_) if op != Builtin::Same => {
                 self.at.push(Op::Routine(Routine::Compare), operands, &[Rep::I32])[0]
             }

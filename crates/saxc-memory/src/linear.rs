@@ -141,7 +141,8 @@ impl Objects for LinearMemory<'_> {
                 }
                 Op::ArrayNew(..) => has_objects = true,
                 Op::Routine(routine) => {
-                    has_objects |= routine != Routine::Compare && !inst.results.is_empty()
+                    has_objects |=
+                        !matches!(routine, Routine::Compare | Routine::Equal) && !inst.results.is_empty()
                 }
                 _ => {}
             }

@@ -93,6 +93,8 @@ pub struct Function {
     pub pinned: bool,
     /// Whether it must stay a function of its own, so that a promise about it can be checked.
     pub promised: bool,
+    /// Whether it may only read a linear argument, which then still belongs to the caller.
+    pub borrows_linear: bool,
     /// Its blocks, starting with [`Function::ENTRY`]. Some may be unreachable.
     pub blocks: PrimaryMap<Block, BlockData>,
     values: PrimaryMap<Value, ValueData>,
@@ -112,6 +114,7 @@ impl Function {
             tags: Vec::new(),
             pinned: false,
             promised: false,
+            borrows_linear: false,
             blocks: PrimaryMap::new(),
             values: PrimaryMap::new(),
             constants: FxHashMap::default(),

@@ -112,6 +112,8 @@ pub enum Routine {
     Slice,
     /// `(s, t)`: -1, 0 or 1.
     Compare,
+    /// `(s, t)`: whether they are the same.
+    Equal,
     /// `(n)`: the string of one byte.
     StringOfByte,
     /// `(buffer)`: the low bytes of its integers.
@@ -149,7 +151,7 @@ pub enum Op {
     FailIf(Failure),
     /// `(fields...)`: a new cell.
     Construct(CtorId, Place),
-    /// `(cell)`: all the fields of an immutable cell that is not linear.
+    /// `(cell)`: all the fields of an immutable cell, which lives on.
     Project(CtorId),
     /// `(cell)`: all the fields of a linear cell, which is consumed.
     Open(CtorId),

@@ -45,7 +45,8 @@ pub(crate) fn callees_and_methods(module: &Module, function: &Function) -> Vec<F
     }
 }
 
-pub(crate) fn specialise(module: &mut Module, graph: &CallGraph, live: &LiveCtors, inliner: &Inliner<'_>) {
+pub(crate) fn specialise(module: &mut Module, live: &LiveCtors, inliner: &Inliner<'_>) {
+    let graph = CallGraph::with_edges(module, |function| callees_and_methods(module, function));
     let mut work: Vec<FuncId> = graph.functions().collect();
     let budget = ALLOWANCE + work.iter().map(|&id| module.functions[id].size()).sum::<usize>();
     let mut specialiser = Specialiser { module, clones: FxHashMap::default(), budget };

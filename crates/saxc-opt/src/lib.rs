@@ -10,6 +10,7 @@ mod closures;
 mod contents;
 mod dead_code;
 mod fold;
+mod identity;
 mod inline;
 mod lengths;
 mod live_ctors;
@@ -50,13 +51,18 @@ pub fn optimise(module: &mut Module) {
     for id in graph.functions() {
         edit(module, id, &live, |function, context| {
             clean(function, context);
-            improve(function, context, &inliner);
+            inline_calls(function, context, &inliner);
+        });
+        let reader = stop_rebuilding(module, id, &live);
+        edit(module, reader, &live, |function, context| {
+            identity::skip_idle_walk(function, context.id);
+            close_loops(function, context);
         });
     }
 
     let has_closures = module.functions.values().any(|f| matches!(f.role, Role::Dispatcher(_)));
     if has_closures {
-        closures::specialise(module, &graph, &live, &inliner);
+        closures::specialise(module, &live, &inliner);
         live = LiveCtors::of(module);
         let graph = CallGraph::new(module);
         let inliner = Inliner::new(module, &graph, true);
@@ -92,7 +98,7 @@ pub fn optimise(module: &mut Module) {
                 clean(function, context);
             }
             take::move_out_elements(function);
-            sink::sink_allocations(function);
+            sink::sink_allocations(function, context);
         });
     }
 }
@@ -111,7 +117,27 @@ fn edit(
     module.functions[id] = function;
 }
 
+/// Takes from a function the results that are only its parameters, and returns the one that is left with
+/// its work.
+fn stop_rebuilding(module: &mut Module, mut id: FuncId, live: &LiveCtors) -> FuncId {
+    for _ in 0..ROUNDS {
+        let next = module.functions.next_key();
+        let Some(worker) = identity::split_off_worker(&mut module.functions[id], &module.data, id, next)
+        else {
+            break;
+        };
+        id = module.functions.push(worker);
+        edit(module, id, live, clean);
+    }
+    id
+}
+
 fn improve(function: &mut Function, context: &mut Context<'_>, inliner: &Inliner<'_>) {
+    inline_calls(function, context, inliner);
+    close_loops(function, context);
+}
+
+fn inline_calls(function: &mut Function, context: &mut Context<'_>, inliner: &Inliner<'_>) {
     if function.role == Role::Printer {
         return;
     }
@@ -122,11 +148,10 @@ fn improve(function: &mut Function, context: &mut Context<'_>, inliner: &Inliner
         }
         clean(function, context);
     }
-    close_loops(function, context);
 }
 
 fn close_loops(function: &mut Function, context: &mut Context<'_>) {
-    if recursion::close_loops(function, context) {
+    if function.role != Role::Printer && recursion::close_loops(function, context) {
         clean(function, context);
     }
 }

@@ -123,7 +123,9 @@ fn find(function: &Function, context: &Context<'_>, block: Block) -> Option<Recu
 
 fn can_precede_call(function: &Function, inst: &Inst) -> bool {
     match inst.op {
-        Op::Prim(_) | Op::Construct(..) | Op::Project(_) | Op::Open(_) | Op::Length => true,
+        Op::Prim(_) | Op::Construct(..) | Op::Project(_) | Op::Length => true,
+        // The call may be reading the cell.
+        Op::Open(_) => !function.borrows_linear,
         Op::Cast => function.rep(inst.args[0]) != Rep::Weak,
         _ => false,
     }

@@ -160,6 +160,7 @@ impl Lowerer<'_, '_> {
             Routine::ShowExponent => ("format_exponent", Some("string_from")),
             Routine::PrintNumber => (format_number, Some("put_bytes")),
             Routine::Compare => ("compare_strings", None),
+            Routine::Equal => ("equal_strings", None),
             Routine::StringOfByte => ("string_of_byte", None),
             Routine::Print => ("print_string", None),
             Routine::PrintEscaped => ("print_escaped", None),
