@@ -189,6 +189,13 @@ impl<'a> Checker<'a> {
             }
         }
         let Some((alias, span)) = export else { return Ok(()) };
+        if ["_start", "_flush", "memory"].contains(&alias) || alias.starts_with("saxc_") {
+            let error =
+                Diagnostic::at(span, format!("the export name `{}` is reserved", alias.escape_debug()));
+            let note =
+                "a module's own exports are `memory`, `_start`, `_flush` and those that start with `saxc_`";
+            return Err(error.with_note(note).into());
+        }
         if let Some(&first) = self.exports.get(alias) {
             let error = Diagnostic::new(format!("two procs are exported as `{}`", alias.escape_debug()));
             return Err(error.with_label(span, "again here").with_label(first, "first here").into());

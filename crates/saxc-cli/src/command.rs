@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod explain;
 mod files;
 mod flags;
 mod provenance;
@@ -21,6 +22,8 @@ pub(crate) enum Command {
     Run(run::Run),
     /// Compile a program to a file
     Build(build::Build),
+    /// List what allocates, counts, copies or recurses in the compiled code
+    Explain(explain::Explain),
 }
 
 const EXIT_STATUSES: &str = "Exit status: 0, 1 for a rejected program or an unreadable file, 2 for wrong \
@@ -32,6 +35,7 @@ impl Command {
         match self {
             Self::Check(check) => check.execute(),
             Self::Run(run) => run.execute(),
+            Self::Explain(explain) => explain.execute().map(|()| 0),
             Self::Build(build) => build.execute().map(|()| 0),
         }
     }

@@ -14,11 +14,13 @@
 #![forbid(unsafe_code)]
 
 mod command;
+mod interface;
 mod print;
 mod program;
 mod types;
 
 pub use command::{Arm, Cmd, CmdId, CmdKind, Literal, Method};
+pub use interface::{Crossing, HandleType, HostProc, Interface, Number};
 pub use program::{Body, Proc, ProcId, Program, Promises, Var, VarId};
 pub use saxc_ast::{Builtin, Diagnostic, FileId, Span};
 pub use types::{

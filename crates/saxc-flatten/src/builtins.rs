@@ -1,8 +1,8 @@
 //! The builtins, with their checks made explicit so that the optimiser can remove them.
 
-use saxc_core::{Builtin, CmdId, Label, VarId};
+use saxc_core::{Builtin, CmdId, VarId};
 use saxc_layout::Ty;
-use saxc_mir::{Failure, Op, Place, Prim, Rep, Routine, Terminator, Value, Values};
+use saxc_mir::{Failure, Op, Place, Prim, Rep, Routine, Value, Values};
 use smallvec::smallvec;
 
 use crate::body::BodyBuilder;
@@ -35,7 +35,7 @@ impl BodyBuilder<'_, '_> {
             Builtin::ToBits | Builtin::FromBits => Op::Prim(Prim::Reinterpret),
             Builtin::Eqz | Builtin::Eq | Builtin::Lt | Builtin::Le | Builtin::Same => {
                 let truth = self.comparison(op, &scalars);
-                return Some(self.boolean(truth, ty));
+                return Some(self.at.boolean(self.input.layout, &mut self.flattener.module.data, truth, ty));
             }
             Builtin::Show => Op::Routine(Routine::Show),
             Builtin::ShowFixed => Op::Routine(Routine::ShowFixed),
@@ -131,24 +131,6 @@ impl BodyBuilder<'_, '_> {
         };
         let zero = self.at.function.bits(self.at.function.rep(left), 0);
         self.at.prim(prim, &[left, zero])
-    }
-
-    /// The sum `ty`, as `'true` or `'false` according to a comparison.
-    fn boolean(&mut self, truth: Value, ty: Ty) -> Values {
-        let layout = self.input.layout;
-        let slots = [Label::FALSE, Label::TRUE].map(|label| layout.labelled(ty, label));
-        if layout.reps(ty) == [Rep::I32] && slots.map(|slot| layout.variant(slot).index) == [0, 1] {
-            return smallvec![truth];
-        }
-        let (no, yes) = self.at.function.branch(self.at.block, truth);
-        let join = self.at.function.new_block(layout.reps(ty));
-        for (block, slot) in [no, yes].into_iter().zip(slots) {
-            self.at.block = block;
-            let sum = self.at.inject(layout, &mut self.flattener.module.data, (ty, slot), &[], Place::Heap);
-            self.at.end(Terminator::Jump(join, sum));
-        }
-        self.at.block = join;
-        self.at.function.blocks[join].params.clone()
     }
 
     fn array(

@@ -13,17 +13,15 @@
 mod body;
 mod builtins;
 mod closures;
+mod host;
 mod printer;
 mod values;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
-use saxc_core::{Body, CmdId, ProcId, Program, VarId};
+use saxc_core::{Body, CmdId, Interface, ProcId, Program, VarId};
 use saxc_layout::Layout;
-use saxc_mir::{
-    Class, ClassId, Data, Export, Form, FuncId, Function, Import, Module, Op, Ownership, Rep, Role, Site,
-    Terminator, Values,
-};
+use saxc_mir::{Class, ClassId, Data, Form, FuncId, Function, Module, Ownership, Rep, Role, Values};
 use saxc_poly::{ClosurePlan, StackPlan};
 
 use crate::body::BodyBuilder;
@@ -37,6 +35,8 @@ pub struct Input<'a> {
     pub entries: Option<&'a [ProcId]>,
     /// Whether the start function does print them, or only runs them.
     pub print_values: bool,
+    /// What it imports and exports.
+    pub interface: &'a Interface,
     /// How its types are represented.
     pub layout: &'a Layout,
     /// What its closures capture, and which tags go where.
@@ -61,6 +61,7 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
     };
     input.program.procs.keys().for_each(|proc| flattener.declare(proc));
     input.program.procs.keys().for_each(|proc| flattener.define(proc));
+    flattener.define_interface();
     while let Some((closure, method)) = flattener.pending.pop() {
         flattener.define_method(closure, method);
     }
@@ -103,37 +104,21 @@ impl<'a> Flattener<'a> {
         let results = layout.stored(layout.result(id)).to_vec();
         let mut function = Function::new(proc.name.to_string(), Role::Proc, &params, results);
         function.promised = proc.promises != Default::default();
-        function.pinned = proc.export.is_some();
-        let function = self.module.functions.push(function);
-        self.module
-            .exports
-            .extend(proc.export.as_ref().map(|name| Export { name: name.to_string(), function }));
+        self.module.functions.push(function);
     }
 
     fn define(&mut self, id: ProcId) {
         let Input { program, closures, stack, .. } = self.input;
         let proc = &program.procs[id];
+        let Body::Cmd(body) = proc.body else { return };
         let mut function = self.module.functions[function_of(id)].clone();
-        match &proc.body {
-            Body::Cmd(body) => {
-                let mut params = function.params().clone().into_iter();
-                let base = if stack.takes_base(id) { params.next() } else { None };
-                function.tags =
-                    closures.tag_parameters(id).map(|var| var.as_u32()).zip(&mut params).collect();
-                for &param in &proc.params {
-                    self.scalars[param] = params.by_ref().take(self.reps_of(param).len()).collect();
-                }
-                BodyBuilder::new(self, &mut function).build(*body, base);
-            }
-            Body::Import { module, name } => {
-                let (args, results) = (function.params().clone(), function.results.clone());
-                let (module, name) = (module.to_string(), name.to_string());
-                let import = Import { module, name, params: function.reps(&args), results: results.clone() };
-                let call = Op::Import(self.module.imports.push(import));
-                let values = function.push(Function::ENTRY, call, &args, &results, Site::NONE);
-                function.blocks[Function::ENTRY].end = Terminator::Return(values);
-            }
+        let mut params = function.params().clone().into_iter();
+        let base = if stack.takes_base(id) { params.next() } else { None };
+        function.tags = closures.tag_parameters(id).map(|var| var.as_u32()).zip(&mut params).collect();
+        for &param in &proc.params {
+            self.scalars[param] = params.by_ref().take(self.reps_of(param).len()).collect();
         }
+        BodyBuilder::new(self, &mut function).build(body, base);
         self.module.functions[function_of(id)] = function;
     }
 }

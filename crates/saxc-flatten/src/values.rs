@@ -1,5 +1,6 @@
 //! Makes and takes apart pairs and sums, whichever way they are laid out.
 
+use saxc_core::Label;
 use saxc_layout::{Layout, Slot, Storage, Ty};
 use saxc_mir::{
     Block, ClassId, Constant, CtorId, Data, Function, Op, Ownership, Place, Prim, Rep, Site, Static,
@@ -134,6 +135,23 @@ impl<'a> Cursor<'a> {
                 smallvec![self.construct(data, ctor, &fields, place)]
             }
         }
+    }
+
+    /// The sum `ty`, as `'true` or `'false` according to a comparison.
+    pub(crate) fn boolean(&mut self, layout: &Layout, data: &mut Data, truth: Value, ty: Ty) -> Values {
+        let slots = [Label::FALSE, Label::TRUE].map(|label| layout.labelled(ty, label));
+        if layout.reps(ty) == [Rep::I32] && slots.map(|slot| layout.variant(slot).index) == [0, 1] {
+            return smallvec![truth];
+        }
+        let (no, yes) = self.function.branch(self.block, truth);
+        let join = self.function.new_block(layout.reps(ty));
+        for (block, slot) in [no, yes].into_iter().zip(slots) {
+            self.block = block;
+            let sum = self.inject(layout, data, (ty, slot), &[], Place::Heap);
+            self.end(Terminator::Jump(join, sum));
+        }
+        self.block = join;
+        self.function.blocks[join].params.clone()
     }
 
     /// The payload of a sum that is known to be the alternative of `slot`.

@@ -3,7 +3,7 @@
 use cranelift_entity::{EntityRef, EntitySet, entity_impl};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
-use saxc_core::{Body, Mode, ProcId, Program, TypeKind, Types};
+use saxc_core::{Interface, Mode, ProcId, Program, TypeKind, Types};
 use saxc_mir::{ClassId, Data, Form, Ownership, Rep};
 
 use crate::{Layout, Options, Slot, Storage, Ty, Variant};
@@ -137,13 +137,6 @@ impl Layout {
     /// Whether something outside the program must free a linear value that it cannot take apart: a
     /// printed closure, or a handle. Linear cells then carry counts and bitmaps like shared ones.
     fn host_drops_linear_values(&self, program: &mut Program, entries: &[ProcId]) -> bool {
-        let outward = program
-            .procs
-            .values()
-            .filter(|proc| proc.export.is_some() || matches!(proc.body, Body::Import { .. }));
-        let crossing: Vec<_> = outward
-            .flat_map(|proc| proc.params.iter().map(|&param| program.vars[param].ty).chain([proc.result]))
-            .collect();
         let mut work: Vec<Ty> = entries.iter().map(|&entry| self.content(self.result(entry))).collect();
         let mut seen = EntitySet::<Ty>::new();
         while let Some(ty) = work.pop() {
@@ -162,7 +155,7 @@ impl Layout {
             let empty = |slot| matches!(self.kind(self.content(slot)), TypeKind::Unit);
             !matches!(self.kind(ty), TypeKind::Sum(..)) || !self.graph.slots(ty).all(empty)
         };
-        crossing.into_iter().any(|ty| program.types.is_linear(ty) && has_cells(ty))
+        Interface::of(program).handles.iter().any(|handle| handle.is_linear && has_cells(handle.ty))
     }
 
     /// The scalars of a class that needs no cells.

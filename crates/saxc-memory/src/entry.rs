@@ -4,6 +4,11 @@ use saxc_lir::{Error, Module};
 
 use crate::emitter::{Emitter, Linker};
 
+/// The export that gives the address and length of the message with which the last call failed, or zeros.
+pub const FAILURE_EXPORT: &str = "saxc_failure";
+/// The export that a host calls, when nothing of the module is running, after an import did not return.
+pub const RESET_EXPORT: &str = "saxc_reset";
+
 pub(crate) fn define(linker: &mut Linker<'_>, lir: &mut Module) -> Result<(), Error> {
     let mir = linker.mir;
     let start = mir.start.map(|start| ("_start", start));
@@ -14,6 +19,9 @@ pub(crate) fn define(linker: &mut Linker<'_>, lir: &mut Module) -> Result<(), Er
         let func = lir.declare_func(name, &signature.params, &signature.results);
         let mut e = Emitter::new(linker, lir, func);
         e.call("enter", &[]);
+        if !mir.exports.is_empty() {
+            e.call("begin_export", &[]);
+        }
         let results = e.code.call(inner, e.code.params());
         if e.linker.library.is_linked("put_byte") {
             e.call("flush", &[]);
@@ -23,6 +31,12 @@ pub(crate) fn define(linker: &mut Linker<'_>, lir: &mut Module) -> Result<(), Er
         }
         e.code.ret(results);
         e.finish()?;
+        lir.export_func(name, func);
+    }
+    let helpers =
+        [(FAILURE_EXPORT, "last_failure", true), (RESET_EXPORT, "reset_floor", !linker.imports.is_empty())];
+    for (name, routine, _) in helpers.into_iter().filter(|helper| helper.2 && !mir.exports.is_empty()) {
+        let func = linker.library.func(lir, routine)?;
         lir.export_func(name, func);
     }
     Ok(())

@@ -15,6 +15,7 @@ mod emitter;
 mod engine;
 mod entry;
 mod function;
+mod host;
 mod linear;
 mod model;
 mod models;
@@ -28,7 +29,9 @@ use saxc_mir::{CallGraph, Module};
 pub use crate::counts::Counts;
 use crate::emitter::Linker;
 use crate::engine::EngineObjects;
+pub use crate::entry::{FAILURE_EXPORT, RESET_EXPORT};
 use crate::linear::LinearMemory;
+pub use crate::linear::used_statics;
 pub use crate::model::{Discipline, MemoryModel};
 pub use crate::models::{CheckedRc, Copying, Rc, WasmGc};
 use crate::objects::Objects;
@@ -103,6 +106,7 @@ pub fn lower(
     }
     let mut linker = Linker::new(module, library, funcs, *options);
     objects.prepare(&mut linker, &mut lir, &graph)?;
+    host::install(&mut linker.library, module, &graph, discipline)?;
     let mut lowered = Vec::new();
     for id in graph.functions() {
         lowered.push(function::lower(&mut linker, &mut lir, &mut *objects, id, counts.of(id))?);

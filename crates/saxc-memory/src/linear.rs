@@ -14,7 +14,7 @@ use saxc_mir::{
 };
 
 use self::shape::{Shape, Shapes};
-pub(crate) use self::statics::used_statics;
+pub use self::statics::used_statics;
 use crate::emitter::{Emitter, Linker};
 use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
 use crate::{Discipline, MemoryModel, arithmetic};
@@ -139,7 +139,7 @@ impl Objects for LinearMemory<'_> {
                         sizes.push(bytes);
                     }
                 }
-                Op::ArrayNew(..) => has_objects = true,
+                Op::ArrayNew(..) | Op::Host(_) => has_objects = true,
                 Op::Routine(routine) => {
                     has_objects |=
                         !matches!(routine, Routine::Compare | Routine::Equal) && !inst.results.is_empty()

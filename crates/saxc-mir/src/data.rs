@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::FuncId;
+use crate::{FuncId, Site};
 
 /// Names a [`Class`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -148,6 +148,8 @@ pub struct Data {
     pub ctors: PrimaryMap<CtorId, Ctor>,
     /// Whether a polymorphic scalar must be able to hold 64 bits.
     pub wide_any: bool,
+    /// The constructions that have been replaced by static data.
+    pub made_static: Vec<(Site, StaticId)>,
     statics: PrimaryMap<StaticId, Static>,
     interned: FxHashMap<Static, StaticId>,
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Block, ClassId, CtorId, FuncId, ImportId, Value};
+use crate::{Block, ClassId, CtorId, FuncId, Host, ImportId, Value};
 
 /// The operands or results of an instruction.
 pub type Values = SmallVec<[Value; 4]>;
@@ -183,6 +183,8 @@ pub enum Op {
     Call(FuncId),
     /// Calls the host.
     Import(ImportId),
+    /// Carries values to or from the host.
+    Host(Box<Host>),
     /// `()`: the top of the value stack.
     Mark,
     /// `(mark)`: pops the value stack.

@@ -360,6 +360,7 @@ impl Simplifier<'_, '_> {
         };
         if let Some(fields) = inst.args.iter().map(constant).collect() {
             let id = self.context.data.intern(Static::Cell(ctor, fields));
+            self.context.data.made_static.push((inst.site, id));
             return Some(self.function.constant(rep, Constant::Static(id)));
         }
         let source = inst.args.iter().find_map(|&arg| self.definition(arg))?;

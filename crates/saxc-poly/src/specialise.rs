@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
-use saxc_core::{Body, CmdId, CmdKind, Diagnostic, Mode, ProcId, Program, TypeId, VarId};
+use saxc_core::{Body, CmdId, CmdKind, Diagnostic, Mode, ProcId, Program, Promises, TypeId, VarId};
 
 use crate::walk::{Methods, commands};
 use levels::Levels;
@@ -61,7 +61,8 @@ pub struct Specialised {
 }
 
 /// Keeps what `roots` reach, and specialises it. Procs are copied breadth first, so the budget goes to
-/// those nearest the roots.
+/// those nearest the roots. A proc that makes a promise is kept too: if nothing calls it, with its type
+/// parameters, and at the least modes that its bounds allow.
 ///
 /// Fails if a root has mode parameters, or if there are too many instances of modes.
 pub fn specialise(
@@ -75,7 +76,9 @@ pub fn specialise(
         let message = format!("`{}` has mode parameters, so it cannot be an entry point", root.name);
         return Err(Diagnostic::at(root.span, message));
     }
-    let bodies = reachable_bodies(&program, roots);
+    let promised = program.procs.iter().filter(|(_, proc)| proc.promises != Promises::default());
+    let promised: Vec<ProcId> = promised.map(|(id, _)| id).collect();
+    let bodies = reachable_bodies(&program, &[roots, &promised].concat());
     let is_plain = |(id, proc): (ProcId, &saxc_core::Proc)| {
         bodies[id].is_some() && proc.type_params.is_empty() && proc.mode_params.is_empty()
     };
@@ -101,7 +104,8 @@ pub fn specialise(
         new_vars: SecondaryMap::with_default(VarId::new(0)),
     };
     let roots = roots.iter().map(|&root| specialiser.instance(root, Vec::new(), None).0).collect();
-    while let Some(instance) = specialiser.instances.get(specialiser.new.procs.next_key()).cloned() {
+    let mut promised = promised.into_iter();
+    while let Some(instance) = specialiser.next_instance(&mut promised) {
         specialiser.copy_proc(&instance);
         if specialiser.mode_instance_size > MODE_INSTANCE_LIMIT {
             let proc = &program.procs[instance.source];
@@ -169,6 +173,19 @@ struct Specialiser<'a> {
 impl<'a> Specialiser<'a> {
     fn body(&self, proc: ProcId) -> &'a [CmdId] {
         self.bodies[proc].as_deref().unwrap_or_default()
+    }
+
+    /// The next proc to copy. Those of `unreached` come last, if nothing has called them by then.
+    fn next_instance(&mut self, unreached: &mut impl Iterator<Item = ProcId>) -> Option<Instance> {
+        if self.instances.len() == self.new.procs.len() {
+            let proc = unreached.find(|&proc| !self.copied.contains(proc))?;
+            self.instance(
+                proc,
+                levels::least_modes(&self.new.types, &self.old.procs[proc].mode_params),
+                None,
+            );
+        }
+        Some(self.instances[self.new.procs.next_key()].clone())
     }
 
     /// The proc to call, and whether it is specialised to `types`.

@@ -16,6 +16,9 @@ pub enum Error {
     /// An interpreted program stopped early.
     #[error(transparent)]
     Failed(#[from] Failure),
+    /// A memory model or back end that was given to [`compile_with`](crate::compile_with) failed.
+    #[error(transparent)]
+    Extension(saxc_lir::Error),
     /// A bug in saxc: one stage refused what another made.
     #[error("internal compiler error: {0}")]
     Internal(String),

@@ -16,26 +16,35 @@
 
 #![forbid(unsafe_code)]
 
+mod boundary;
 mod choices;
 mod error;
+mod explain;
+mod loader;
 mod options;
 mod output;
 mod pipeline;
+mod promises;
 
 use std::io;
 
 pub use choices::{Memory, Spills, Stage, Target, UnknownChoice};
 pub use error::{Error, OptionsError};
+pub use explain::{CopyReason, CountOperation, Finding, Placement, Remark};
 pub use options::Options;
 pub use output::{Loader, Output};
 pub use saxc_ast::{
     Annotation, Builder, Builtin, Diagnostic, FileId, Location, Program, Sources, Span, builder,
 };
+pub use saxc_c::{CBackend, COutput};
 pub use saxc_check::Dialect;
 pub use saxc_interp::{Failure, Limits};
+pub use saxc_lir::{self as lir, Backend};
+pub use saxc_memory::{Discipline, MemoryModel};
 pub use saxc_parse::{MAX_NESTING, MAX_SOURCE_BYTES, decode, parse, parse_recovering};
+pub use saxc_wasm::WasmBackend;
 
-/// Checks names, types, modes and linearity. Promises are about compiled code, so [`compile`] checks those.
+/// Checks names, types, modes, linearity and promises. A program that makes promises is optimised to judge them.
 ///
 /// # Errors
 ///
@@ -86,12 +95,42 @@ pub fn compile(program: &Program, options: &Options) -> Result<Output, Error> {
     pipeline::compile(checked(program, options)?, options)
 }
 
+/// Like [`compile`], with your own back end, your own memory model, or both. `examples/arena.rs` has one of each.
+///
+/// A `model` takes the place of [`Options::memory`], and `backend` that of [`Options::target`]: [`WasmBackend`] and
+/// [`CBackend`] are ours.
+///
+/// # Errors
+///
+/// As for [`compile`], or [`Error::Extension`].
+pub fn compile_with<B: Backend>(
+    program: &Program,
+    options: &Options,
+    model: Option<&mut dyn MemoryModel>,
+    backend: &B,
+) -> Result<B::Output, Error> {
+    options.validate()?;
+    let (lir, _) = pipeline::lower(checked(program, options)?, options, model)?;
+    backend.emit(lir).map_err(Error::Extension)
+}
+
+/// Says what allocates, counts, copies or recurses in the code that [`compile`] would make, in the order of the
+/// source. Procs that nothing reaches have no code, and so no remarks.
+///
+/// # Errors
+///
+/// As for [`compile`], except that a broken promise is no error: this is how to find out more about it.
+pub fn explain(program: &Program, options: &Options) -> Result<Vec<Remark>, Error> {
+    options.validate()?;
+    Ok(explain::remarks(&pipeline::plan(well_typed(program, options)?, options)?))
+}
+
 /// Runs the pipeline as far as `stage`, and lists the program as it is there. The listing is for people to
 /// read; only that of [`Stage::Ast`] is a stable format.
 ///
 /// # Errors
 ///
-/// As for [`compile`]. [`Stage::Ast`] comes before the checker, and needs only valid syntax.
+/// As for [`explain`]. [`Stage::Ast`] comes before the checker, and needs only valid syntax.
 pub fn emit(program: &Program, options: &Options, stage: Stage) -> Result<String, Error> {
     options.validate()?;
     if stage == Stage::Wat && options.target != Target::Wasm {
@@ -100,9 +139,21 @@ pub fn emit(program: &Program, options: &Options, stage: Stage) -> Result<String
     if stage == Stage::Ast && program.unparsed.is_empty() {
         return Ok(program.to_string());
     }
-    pipeline::emit(checked(program, options)?, options, stage)
+    pipeline::emit(well_typed(program, options)?, options, stage)
+}
+
+fn well_typed(program: &Program, options: &Options) -> Result<saxc_core::Program, Error> {
+    let mut program = saxc_check::check(program, options.dialect).map_err(Error::Rejected)?;
+    boundary::check(&mut program)?;
+    Ok(program)
 }
 
 fn checked(program: &Program, options: &Options) -> Result<saxc_core::Program, Error> {
-    saxc_check::check(program, options.dialect).map_err(Error::Rejected)
+    let program = well_typed(program, options)?;
+    promises::check(&program, options)?;
+    Ok(program)
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../manual.md")]
+struct Manual;

@@ -6,7 +6,7 @@
 pub struct Output {
     /// The Wasm module, or the text of the C file.
     pub bytes: Vec<u8>,
-    /// For the C target, a header that declares the exports, if there are any.
+    /// For the C target, a header that declares the exports and imports, if there are any.
     pub header: Option<String>,
     /// Present if [`Options::loader`](crate::Options::loader) asked for it.
     pub loader: Option<Loader>,

@@ -2,14 +2,15 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use saxc_core::{ProcId, Program};
+use cranelift_entity::PrimaryMap;
+use saxc_core::{Interface, ProcId, Program};
 use saxc_layout::Layout;
 use saxc_lir::Backend;
-use saxc_memory::{CheckedRc, Copying, Discipline, MemoryModel, Rc, WasmGc};
+use saxc_memory::{CheckedRc, Copying, Counts, Discipline, MemoryModel, Rc, WasmGc};
 use saxc_mir::{Data, Ownership};
-use saxc_poly::{ClosurePlan, StackPlan};
+use saxc_poly::{ClosurePlan, Specialised, StackPlan};
 
-use crate::{Error, Memory, Options, Output, Spills, Stage, Target};
+use crate::{Error, Memory, Options, OptionsError, Output, Spills, Stage, Target, loader};
 
 /// Why the pipeline stopped before its end.
 enum Stop {
@@ -23,15 +24,30 @@ struct Pipeline<'a> {
     until: Option<Stage>,
 }
 
+/// A program that is ready to be lowered.
+pub(crate) struct Planned {
+    /// The specialised program, whose commands are the sites of `mir`.
+    pub program: Program,
+    /// The proc of the source that each of its procs is an instance of.
+    pub sources: PrimaryMap<ProcId, ProcId>,
+    pub interface: Interface,
+    pub mir: saxc_mir::Module,
+    pub counts: Counts,
+    pub discipline: Discipline,
+    /// The model that the options name.
+    own_model: Box<dyn MemoryModel>,
+}
+
 impl Pipeline<'_> {
-    fn run(
+    fn plan(
         &self,
         program: Program,
-        model: Option<&mut dyn MemoryModel>,
-    ) -> ControlFlow<Stop, saxc_lir::Module> {
+        model: Option<&mut (dyn MemoryModel + '_)>,
+    ) -> ControlFlow<Stop, Planned> {
         self.show(Stage::Core, || program.to_string())?;
 
-        let (mut program, entries) = self.specialise(program)?;
+        let (Specialised { mut program, sources, .. }, entries) = self.specialise(program)?;
+        let interface = Interface::of(&mut program);
         self.show(Stage::Instances, || program.to_string())?;
 
         let closures = saxc_poly::closures(&program);
@@ -40,21 +56,21 @@ impl Pipeline<'_> {
         let (mut layout, mut data) = self.lay_out(&mut program, &closures, entries.as_deref(), false);
         let mut own_model = self.model_for(&data);
         let model = model.unwrap_or(&mut *own_model);
-        let code_references = model.discipline() == Discipline::Engine;
+        let discipline = model.discipline();
+        let code_references = discipline == Discipline::Engine;
         if code_references {
             (layout, data) = self.lay_out(&mut program, &closures, entries.as_deref(), true);
         }
         self.show(Stage::Layout, || data.to_string())?;
 
         let stack = self.plan_stack(&program, &closures, model);
-        let (program, entries, layout, closures, stack) =
-            (&program, entries.as_deref(), &layout, &closures, &stack);
         let input = saxc_flatten::Input {
-            program,
-            entries,
-            layout,
-            closures,
-            stack,
+            program: &program,
+            entries: entries.as_deref(),
+            interface: &interface,
+            layout: &layout,
+            closures: &closures,
+            stack: &stack,
             code_references,
             print_values: self.options.print_values,
         };
@@ -66,14 +82,30 @@ impl Pipeline<'_> {
         }
         self.verified(Stage::Opt, &mir)?;
 
-        let lowering = self.lowering_options();
-        let counts = internal(saxc_memory::plan_counts(&mir, model, &lowering))?;
+        let counts = internal(saxc_memory::plan_counts(&mir, model, &self.lowering_options()))?;
         self.show(Stage::Counts, || counts.listing(&mir))?;
+        Continue(Planned { program, sources, interface, mir, counts, discipline, own_model })
+    }
 
-        let mut lir = internal(saxc_memory::lower(&mir, &counts, model, &lowering))?;
+    fn run(
+        &self,
+        program: Program,
+        mut model: Option<&mut dyn MemoryModel>,
+    ) -> ControlFlow<Stop, (saxc_lir::Module, Planned)> {
+        let mut planned = self.plan(program, model.as_deref_mut())?;
+        let (mir, counts, options) = (&planned.mir, &planned.counts, &self.lowering_options());
+        if self.options.thread_heap_pointer && !mir.exports.is_empty() {
+            let conflict = "a threaded heap pointer would be lost at a trap, so it cannot serve exports";
+            return Break(Stop::Error(OptionsError::new(conflict).into()));
+        }
+        let mut lir = match model.map(|model| saxc_memory::lower(mir, counts, model, options)) {
+            None => internal(saxc_memory::lower(mir, counts, &mut *planned.own_model, options))?,
+            Some(Ok(lir)) => lir,
+            Some(Err(error)) => return Break(Stop::Error(Error::Extension(error))),
+        };
         self.finish(&mut lir)?;
         self.show(Stage::Lir, || lir.to_string())?;
-        Continue(lir)
+        Continue((lir, planned))
     }
 
     fn show(&self, stage: Stage, listing: impl FnOnce() -> String) -> ControlFlow<Stop> {
@@ -86,19 +118,22 @@ impl Pipeline<'_> {
     }
 
     /// Also returns the procs to print, unless the program is only a library.
-    fn specialise(&self, program: Program) -> ControlFlow<Stop, (Program, Option<Vec<ProcId>>)> {
+    fn specialise(&self, program: Program) -> ControlFlow<Stop, (Specialised, Option<Vec<ProcId>>)> {
         let is_library = program.procs.values().any(|proc| proc.export.is_some()) && program.main().is_none();
         let entries =
             (!is_library || self.options.all_entry_points).then(|| self.options.entry_points(&program));
         let mut roots = entries.clone().unwrap_or_default();
-        let printed = roots.len();
+        let printed = entries.map(|entries| entries.len());
         roots.extend(program.procs.iter().filter(|(_, proc)| proc.export.is_some()).map(|(id, _)| id));
         let budget = match self.options.optimise && self.options.specialise {
             true => saxc_poly::Options::default(),
             false => saxc_poly::Options::with_budget(0),
         };
         match saxc_poly::specialise(program, &roots, budget) {
-            Ok(done) => Continue((done.program, entries.map(|_| done.roots[..printed].to_vec()))),
+            Ok(done) => {
+                let entries = printed.map(|count| done.roots[..count].to_vec());
+                Continue((done, entries))
+            }
             Err(diagnostic) => Break(Stop::Error(Error::Rejected(vec![diagnostic]))),
         }
     }
@@ -174,25 +209,36 @@ fn internal<T>(result: Result<T, impl std::fmt::Display>) -> ControlFlow<Stop, T
     }
 }
 
-/// Runs the pipeline as far as LIR, with the model that the options name unless one is given.
-pub(crate) fn lower(
-    program: Program,
-    options: &Options,
-    model: Option<&mut dyn MemoryModel>,
-) -> Result<saxc_lir::Module, Error> {
-    match (Pipeline { options, until: None }).run(program, model) {
-        Continue(lir) => Ok(lir),
+fn completed<T>(run: ControlFlow<Stop, T>) -> Result<T, Error> {
+    match run {
+        Continue(value) => Ok(value),
         Break(Stop::Error(error)) => Err(error),
         Break(Stop::Listing(_)) => unreachable!("no stage was asked for"),
     }
 }
 
+/// Runs the pipeline as far as the plan of counts.
+pub(crate) fn plan(program: Program, options: &Options) -> Result<Planned, Error> {
+    completed(Pipeline { options, until: None }.plan(program, None))
+}
+
+/// Runs the pipeline as far as LIR, with the model that the options name unless one is given.
+pub(crate) fn lower(
+    program: Program,
+    options: &Options,
+    model: Option<&mut dyn MemoryModel>,
+) -> Result<(saxc_lir::Module, Planned), Error> {
+    completed(Pipeline { options, until: None }.run(program, model))
+}
+
 pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Error> {
-    let has_exports = program.procs.values().any(|proc| proc.export.is_some());
-    let lir = lower(program, options, None)?;
+    let (lir, planned) = lower(program, options, None)?;
+    let has_host = !planned.interface.procs.is_empty();
+    let loader = options.loader.then(|| loader::write(&planned, &lir));
+    drop(planned);
     let output = match options.target {
         Target::Wasm => {
-            saxc_wasm::WasmBackend::default().emit(lir).map(|bytes| Output { bytes, ..Output::default() })
+            saxc_wasm::WasmBackend::default().emit(lir).map(|bytes| Output { bytes, header: None, loader })
         }
         Target::C => {
             let exported = |name: &str| lir.exports.iter().any(|export| export.name == name);
@@ -201,7 +247,7 @@ pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Err
                 exported(saxc_memory::FLUSH_EXPORT).then(|| saxc_memory::FLUSH_EXPORT.into());
             backend.emit(lir).map(|c| Output {
                 bytes: c.source.into_bytes(),
-                header: has_exports.then_some(c.header),
+                header: has_host.then_some(c.header),
                 ..Output::default()
             })
         }

@@ -224,6 +224,10 @@ fn definitions_hide_builtins_and_no_word_is_newly_reserved() {
 #[test]
 fn imports_and_exports_are_monomorphic_and_first_class() {
     accepts("@import(\"m\", \"f\") proc f (d : int) @export @no_alloc proc g (d : int) = call f d");
+    for name in ["memory", "_start", "_flush", "saxc_release"] {
+        rejects(&format!("«@export» proc {name} (d : 1) = write d ()"), "is reserved");
+        rejects(&format!("«@export(\"{name}\")» proc p (d : 1) = write d ()"), "is reserved");
+    }
     rejects("«@export» proc p[a] (d : 1) = write d ()", "type or mode parameters");
     rejects("@import(\"m\", \"f\") proc f (d : 1) (x : «@stack nat»)", "second-class");
     rejects("«@import(\"m\", \"f\")» proc f (d : 1) = write d ()", "cannot have a body");

@@ -16,7 +16,7 @@ pub(crate) struct Build {
     /// Where to write; an existing file is replaced only if all goes well
     #[arg(short, long, value_name = "OUT", required_unless_present = "emit")]
     output: Option<PathBuf>,
-    /// A WASI module, or a C file with a header (`.h`) beside it if there are exports
+    /// A WASI module, or a C file with a header (`.h`) beside it if there are exports or imports
     #[arg(long, default_value_t = Target::Wasm, value_parser = one_of(Target::ALL, Target::name))]
     target: Target,
     /// Also write an ES module that loads OUT (`.mjs`), and its TypeScript declarations (`.d.mts`)

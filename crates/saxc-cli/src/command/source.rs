@@ -8,7 +8,7 @@ use saxc::{Error, Failure, Options, Output, Program, Sources, Stage};
 use super::{Stop, files};
 
 pub(super) struct Source {
-    sources: Sources,
+    pub(super) sources: Sources,
     pub(super) program: Program,
 }
 

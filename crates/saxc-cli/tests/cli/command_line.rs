@@ -157,6 +157,24 @@ fn exports_get_a_header_or_a_loader() {
 }
 
 #[test]
+fn explain_lists_findings_by_position() {
+    let folder = folder_with(
+        "a.sax",
+        "@export proc show (d : 1) (n : int) =\n  cut s : string call _show_ s n\n  call _print_ d s",
+    );
+    let listing = run(&folder, "explain a.sax").stdout;
+    assert!(listing.starts_with("a.sax:2:18: allocation: heap\n"), "{listing}");
+}
+
+#[test]
+fn a_broken_promise_rejects_the_program_however_it_is_run() {
+    let folder = folder_with("a.sax", "@no_alloc proc show (d : string) (n : int) = call _show_ d n");
+    for line in ["check a.sax", "run a.sax --interpret", "run a.sax -O0 --memory copying"] {
+        assert_stops(run(&folder, line), 1, "`show` promises `@no_alloc`");
+    }
+}
+
+#[test]
 fn a_missing_import_is_named() {
     let folder = folder_with(
         "a.sax",

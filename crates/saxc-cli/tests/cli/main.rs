@@ -5,5 +5,6 @@ mod encodings;
 mod end_to_end;
 mod exports;
 mod harness;
+mod hosting;
 mod runner;
 mod sizes;

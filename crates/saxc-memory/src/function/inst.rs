@@ -1,13 +1,13 @@
 //! Lowers one instruction.
 
 use saxc_lir::{Local, Operand};
-use saxc_mir::{Block, Constant, CtorId, Failure, Field, ImportId, Inst, Op, Place, Rep, Routine};
+use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Rep, Routine};
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
-use crate::arithmetic;
 use crate::counts::site;
 use crate::objects::{Construction, Scalar};
+use crate::{arithmetic, host};
 
 /// How many instructions to look ahead for allocations that can share a check.
 const RUN: usize = 24;
@@ -29,7 +29,12 @@ impl Lowerer<'_, '_> {
                 self.operation(block, index, inst, &args)
             }
         };
-        inst.results.iter().zip(results).for_each(|(&value, local)| self.locals[value] = Some(local));
+        // A routine that could not be linked gives no results. The emitter has kept the error.
+        let mut results = results.into_iter();
+        for &value in &inst.results {
+            let ty = self.type_of(value);
+            self.locals[value] = Some(results.next().unwrap_or_else(|| self.e.code.local(ty)));
+        }
     }
 
     fn cast(&mut self, from: Scalar, to: Rep) -> Local {
@@ -90,7 +95,11 @@ impl Lowerer<'_, '_> {
             }
             Op::BufferSet => objects.replace_element(e, args[0], operands[1], &args[2..]),
             Op::Routine(routine) => return self.routine(routine, args, &operands),
-            Op::Import(import) => return self.import(import, &operands),
+            Op::Import(import) => {
+                let func = host::import(e, objects, import);
+                return e.code.call(func, operands).into();
+            }
+            Op::Host(ref op) => return host::lower(e, objects, op, args, &reps).into(),
             Op::Mark => {
                 let top = e.attempt(|library, code| library.global(code.module(), "stack_top"));
                 return top.map(|top| e.code.global_get(top)).into_iter().collect();
@@ -172,14 +181,5 @@ impl Lowerer<'_, '_> {
         let results = self.e.call(first, operands);
         let Some(second) = second else { return results.into() };
         self.e.call(second, &results.into_iter().map(Operand::from).collect::<Vec<_>>()).into()
-    }
-
-    fn import(&mut self, id: ImportId, args: &[Operand]) -> Locals {
-        let import = &self.e.linker.mir.imports[id];
-        let func = *self.e.linker.imports.entry(id).or_insert_with(|| {
-            let (params, results) = (self.objects.types(&import.params), self.objects.types(&import.results));
-            self.e.code.module().import_func(&import.module, &import.name, &params, &results)
-        });
-        self.e.code.call(func, args.iter().copied()).into()
     }
 }

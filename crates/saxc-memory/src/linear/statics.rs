@@ -57,7 +57,7 @@ impl LinearMemory<'_> {
 }
 
 /// The static data that the functions of `graph` can reach.
-pub(crate) fn used_statics(mir: &Module, graph: &CallGraph) -> EntitySet<StaticId> {
+pub fn used_statics(mir: &Module, graph: &CallGraph) -> EntitySet<StaticId> {
     let mut used = EntitySet::new();
     for function in graph.functions().map(|id| &mir.functions[id]) {
         for value in function.blocks.values().flat_map(|block| block.uses()) {

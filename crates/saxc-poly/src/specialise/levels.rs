@@ -1,7 +1,8 @@
 //! Replaces declared storage levels, which matter only to the checker, by `@stack`.
 
 use cranelift_entity::EntityRef;
-use saxc_core::{Field, Mode, TypeDefId, TypeId, TypeKind, Types};
+use rustc_hash::{FxHashMap, FxHashSet};
+use saxc_core::{Field, Mode, ModeVar, TypeDefId, TypeId, TypeKind, Types};
 
 /// For each type of the old program, its twin with no levels. Empty if no level is declared.
 pub(super) struct Levels {
@@ -10,6 +11,25 @@ pub(super) struct Levels {
 
 pub(super) fn mode(mode: Mode) -> Mode {
     if matches!(mode, Mode::Level(_)) { Mode::Stack } else { mode }
+}
+
+/// `Shared` for each of a proc's mode parameters, unless its bounds put it above a second-class mode.
+pub(super) fn least_modes(types: &Types, params: &[ModeVar]) -> Vec<Mode> {
+    let mut above: FxHashMap<Mode, Vec<Mode>> = FxHashMap::default();
+    for &var in params {
+        let bounds = &types.mode_vars[var];
+        bounds.at_least.iter().for_each(|&low| above.entry(mode(low)).or_default().push(Mode::Var(var)));
+        above.entry(Mode::Var(var)).or_default().extend(&bounds.at_most);
+    }
+    let (mut raised, mut work) = (FxHashSet::default(), vec![Mode::Stack]);
+    while let Some(mode) = work.pop() {
+        raised.insert(mode);
+        work.extend(above.remove(&mode).unwrap_or_default());
+    }
+    params
+        .iter()
+        .map(|&var| if raised.contains(&Mode::Var(var)) { Mode::Stack } else { Mode::Shared })
+        .collect()
 }
 
 impl Levels {

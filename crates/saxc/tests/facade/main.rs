@@ -1,5 +1,9 @@
 //! The facade's own logic. What programs print is tested end to end, in `saxc-cli`.
 
+mod boundary;
+mod explain;
+mod promises;
+
 use saxc::{Dialect, Error, FileId, Limits, Memory, Options, Program, Stage, Target};
 
 fn program(text: &str) -> Program {

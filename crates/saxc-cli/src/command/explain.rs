@@ -1,0 +1,32 @@
+//! `saxc explain`.
+
+use std::path::PathBuf;
+
+use super::flags::Flags;
+use super::source::Source;
+use super::{Stop, files};
+
+#[derive(clap::Args)]
+pub(crate) struct Explain {
+    /// The program
+    file: PathBuf,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+impl Explain {
+    pub(super) fn execute(&self) -> Result<(), Stop> {
+        let options = self.flags.options();
+        options.validate().map_err(Stop::usage)?;
+        let source = Source::read(&self.file)?;
+        if let Some(stage) = self.flags.emit {
+            return files::print(&source.emit(&options, stage)?);
+        }
+        let remarks = saxc::explain(&source.program, &options).map_err(|error| source.explain(error))?;
+        let lines = remarks.iter().filter_map(|remark| {
+            let place = source.sources.location(remark.span)?;
+            Some(format!("{}:{}:{}: {remark}\n", self.file.display(), place.line, place.column))
+        });
+        files::print(&lines.collect::<String>())
+    }
+}

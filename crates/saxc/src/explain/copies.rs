@@ -1,0 +1,54 @@
+//! Why the arrays of one function may not be unique. It does not look into other functions, and a second
+//! reference on any path counts for all.
+
+use cranelift_entity::SecondaryMap;
+use saxc_mir::{Function, Op, Terminator, Value};
+use saxc_rc::{Edit, FunctionPlan};
+
+use super::CopyReason;
+
+/// For each value, the foremost reason why it may have another holder, if there is one.
+pub(super) fn reasons(function: &Function, plan: &FunctionPlan) -> SecondaryMap<Value, Option<CopyReason>> {
+    let mut flows: SecondaryMap<Value, Vec<Value>> = SecondaryMap::new();
+    let mut seeds: Vec<_> = function.params().iter().map(|&param| (CopyReason::Parameter, param)).collect();
+    for block in function.blocks.values() {
+        for inst in &block.insts {
+            let (reason, values) = match inst.op {
+                Op::Cast | Op::ArrayTake => {
+                    flows[inst.args[0]].push(inst.results[0]);
+                    (CopyReason::Contained, &inst.results[1..])
+                }
+                Op::ArrayNew(..) => (CopyReason::UsedAgain, &inst.args[1..]),
+                Op::Project(_) | Op::Open(_) | Op::Get(_) | Op::ArrayGet => {
+                    (CopyReason::Contained, &inst.results[..])
+                }
+                Op::Call(_) => (CopyReason::Returned, &inst.results[..]),
+                _ => continue,
+            };
+            seeds.extend(values.iter().map(|&value| (reason, value)));
+        }
+        if let Terminator::Jump(target, args) = &block.end {
+            args.iter()
+                .zip(&function.blocks[*target].params)
+                .for_each(|(&arg, &param)| flows[arg].push(param));
+        }
+    }
+    for (_, edit) in plan.edits() {
+        if let Edit::Retain(value) = edit {
+            seeds.push((CopyReason::UsedAgain, Value::from_u32(value.0)));
+        }
+    }
+
+    seeds.sort_unstable();
+    let mut reasons = SecondaryMap::new();
+    let mut work = Vec::new();
+    for (reason, seed) in seeds {
+        work.push(seed);
+        while let Some(value) = work.pop() {
+            if Option::get_or_insert(&mut reasons[value], reason) == &reason {
+                work.append(&mut flows[value]);
+            }
+        }
+    }
+    reasons
+}
