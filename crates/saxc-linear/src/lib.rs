@@ -76,3 +76,7 @@ pub struct Error<Node, Var, Use> {
 
 /// The [`Error`] of a given [`Program`].
 pub type ErrorOf<P> = Error<<P as Program>::Node, <P as Program>::Var, <P as Program>::Use>;
+
+#[cfg(doctest)]
+#[doc = include_str!("../manual.md")]
+struct Manual;

@@ -27,5 +27,5 @@ pub use program::{
 };
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/passes/modes.md")]
+#[doc = include_str!("../manual.md")]
 struct Manual;

@@ -64,5 +64,5 @@ pub fn plan(program: &impl Program, options: Options) -> Result<Plan, Error> {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/passes/rc.md")]
+#[doc = include_str!("../manual.md")]
 struct Manual;

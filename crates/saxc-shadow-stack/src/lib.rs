@@ -72,5 +72,5 @@ pub fn plan(function: &impl Function, options: Options) -> Result<Plan, Error> {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/passes/shadow-stack.md")]
+#[doc = include_str!("../manual.md")]
 struct Manual;
