@@ -5,8 +5,11 @@
 
 mod bench;
 mod conform;
+mod loader;
+mod package;
 mod test;
 mod tools;
+mod web;
 
 use std::process::ExitCode;
 
@@ -23,6 +26,12 @@ enum Task {
     Conform(conform::Conform),
     /// Time the benchmarks beside native OCaml
     Bench(bench::Bench),
+    /// Check the JavaScript loader under Node, and its declarations under tsc
+    Loader(loader::Loader),
+    /// Check the web example, and `wasm-gc` builds of the tests, in headless Chromium
+    Web(web::Web),
+    /// Install saxc from its packages and from git, and depend on it, outside the checkout
+    Package(package::Package),
 }
 
 fn main() -> ExitCode {
@@ -30,6 +39,9 @@ fn main() -> ExitCode {
         Task::Test(task) => task.run(),
         Task::Conform(task) => task.run(),
         Task::Bench(task) => task.run(),
+        Task::Loader(task) => task.run(),
+        Task::Web(task) => task.run(),
+        Task::Package(task) => task.run(),
     };
     if let Err(error) = result {
         eprintln!("error: {error}");

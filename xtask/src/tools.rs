@@ -25,7 +25,7 @@ pub fn cargo() -> Command {
     cargo
 }
 
-fn target_folder() -> Result<PathBuf> {
+pub fn target_folder() -> Result<PathBuf> {
     Ok(env::current_exe()?.ancestors().nth(2).ok_or("xtask is not in a target folder")?.to_owned())
 }
 
@@ -109,6 +109,20 @@ impl Printed {
 /// The program and arguments that run a module under Node's `node:wasi`.
 pub fn node(module: &Path) -> Vec<PathBuf> {
     vec!["node".into(), "--no-warnings".into(), workspace().join("xtask/src/wasi.mjs"), module.into()]
+}
+
+/// Headless Chromium with its profile in `profile`, which looks up no host name.
+pub fn chromium(profile: &Path) -> Command {
+    let mut chromium = Command::new("chromium");
+    chromium.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
+    chromium.args(["--disable-background-networking", "--disable-component-update"]);
+    chromium.arg("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1");
+    chromium.arg(format!("--user-data-dir={}", profile.display()));
+    // Its sandbox cannot start as root.
+    if output(Command::new("id").arg("-u")).is_ok_and(|id| id.stdout.trim() == "0") {
+        chromium.arg("--no-sandbox");
+    }
+    chromium
 }
 
 /// Compiles a C file, and returns the path of the executable.

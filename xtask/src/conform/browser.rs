@@ -2,7 +2,6 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use crate::Result;
 use crate::tools::{self, Printed};
@@ -13,12 +12,7 @@ pub fn run(modules: &[PathBuf], scratch: &Path) -> Result<Vec<Result<Printed>>> 
     let page = scratch.join("page.html");
     fs::write(&page, include_str!("page.html").replace("/* modules */", &format!("...{bytes:?}")))?;
 
-    let mut chromium = Command::new("chromium");
-    // The sandbox cannot start as root, as in a container. The page is ours, and no host name resolves.
-    chromium.args(["--headless", "--no-sandbox", "--host-resolver-rules=MAP * ~NOTFOUND"]);
-    chromium.args(["--disable-background-networking", "--disable-gpu", "--dump-dom"]);
-    chromium.arg(format!("--user-data-dir={}", scratch.join("profile").display()));
-    let dom = tools::output(chromium.arg(page))?.stdout;
+    let dom = tools::output(tools::chromium(&scratch.join("profile")).arg("--dump-dom").arg(page))?.stdout;
 
     let reports = dom.lines().filter_map(|line| line.strip_prefix("report ")?.split_once(' '));
     let results: Vec<_> = reports.map(|(verdict, text)| decode(verdict, text)).collect();
