@@ -57,7 +57,8 @@ impl Package {
 
     fn install(&self, outside: &Path, root: &str) -> Result<Command> {
         let mut cargo = self.cargo(outside, "install")?;
-        cargo.args(["--root", root]).args(self.debug.then_some("--debug"));
+        // Wasmtime and cranelift-entity pin one crate exactly. Without the lock file, Cargo can search for minutes.
+        cargo.args(["--locked", "--root", root]).args(self.debug.then_some("--debug"));
         Ok(cargo)
     }
 
