@@ -1,15 +1,17 @@
 //! MIR as a client of `saxc-rc`.
 
-use cranelift_entity::{EntityRef, EntitySet};
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use saxc_lir::Error;
 use saxc_mir::{Block, CallGraph, Form, FuncId, Function, Inst, Module, Op, Place, Rep, Terminator, Value};
 use saxc_rc::{BlockWriter, Edit, FunctionPlan, SizeClass, Use};
 
+use crate::held::held_by_stack;
 use crate::objects::Objects;
 
 /// Where a module retains, releases and reuses.
 pub struct Counts {
     plan: saxc_rc::Plan,
+    pub(crate) held: SecondaryMap<FuncId, EntitySet<Value>>,
 }
 
 impl Counts {
@@ -18,11 +20,20 @@ impl Counts {
         objects: &dyn Objects,
         options: saxc_rc::Options,
     ) -> Result<Self, Error> {
-        let mut client = Client { module, objects, reached: EntitySet::new(), pinned: EntitySet::new() };
+        let mut client = Client {
+            module,
+            objects,
+            reached: EntitySet::new(),
+            pinned: EntitySet::new(),
+            held: SecondaryMap::new(),
+        };
         for id in CallGraph::new(module).functions() {
             client.reached.insert(id);
             // A caller cannot release what it has no tag for, so it must hand it over.
             let function = &module.functions[id];
+            if objects.has_value_stack() {
+                client.held[id] = held_by_stack(function, &module.data);
+            }
             if function.params().iter().any(|&param| function.rep(param) == Rep::Opaque) {
                 function.callees().for_each(|callee| _ = client.pinned.insert(callee));
             }
@@ -32,7 +43,7 @@ impl Counts {
         if cfg!(debug_assertions) {
             saxc_rc::check(&client, &plan).map_err(invalid)?;
         }
-        Ok(Self { plan })
+        Ok(Self { plan, held: client.held })
     }
 
     /// The plan of one function. Its blocks and values have the numbers that they have in MIR.
@@ -89,6 +100,7 @@ struct Client<'a> {
     objects: &'a dyn Objects,
     reached: EntitySet<FuncId>,
     pinned: EntitySet<FuncId>,
+    held: SecondaryMap<FuncId, EntitySet<Value>>,
 }
 
 impl Client<'_> {
@@ -132,8 +144,10 @@ impl saxc_rc::Program for Client<'_> {
 
     fn is_counted(&self, func: saxc_rc::Func, value: saxc_rc::Value) -> bool {
         let value = Value::from_u32(value.0);
-        self.function(func)
-            .is_some_and(|f| f.as_constant(value).is_none() && self.objects.is_counted(f.rep(value)))
+        !self.held[FuncId::from_u32(func.0)].contains(value)
+            && self
+                .function(func)
+                .is_some_and(|f| f.as_constant(value).is_none() && self.objects.is_counted(f.rep(value)))
     }
 
     fn block_count(&self, func: saxc_rc::Func) -> u32 {

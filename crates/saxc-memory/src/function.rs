@@ -2,13 +2,13 @@
 
 mod inst;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use saxc_lir::{Error, Func, Local, Operand, Type};
 use saxc_mir::{Block, Cfg, Failure, FuncId, Function, Inst, Op, Rep, Role, Terminator, Value};
 use saxc_rc::{Edit, FunctionPlan, Token};
 
-use crate::counts::site;
+use crate::counts::{Counts, site};
 use crate::emitter::{Bitmaps, Emitter, Linker};
 use crate::objects::{Objects, Reuse, Scalar, TokenSource};
 
@@ -28,6 +28,7 @@ struct Lowerer<'a, 'm> {
     objects: &'a mut dyn Objects,
     function: &'m Function,
     plan: &'a FunctionPlan,
+    held: &'a EntitySet<Value>,
     locals: SecondaryMap<Value, Option<Local>>,
     blocks: SecondaryMap<Block, Option<saxc_lir::Block>>,
     tokens: Vec<Local>,
@@ -42,8 +43,9 @@ pub(crate) fn lower(
     lir: &mut saxc_lir::Module,
     objects: &mut dyn Objects,
     id: FuncId,
-    plan: &FunctionPlan,
+    counts: &Counts,
 ) -> Result<Lowered, Error> {
+    let (plan, held) = (counts.of(id), &counts.held[id]);
     let (function, func) = (&linker.mir.functions[id], linker.func(id));
     let mut e = Emitter::new(linker, lir, func);
     e.is_program = function.role != Role::Printer;
@@ -55,6 +57,7 @@ pub(crate) fn lower(
         objects,
         function,
         plan,
+        held,
         locals,
         blocks,
         tokens,

@@ -16,6 +16,7 @@ mod engine;
 mod entry;
 mod function;
 mod host;
+mod held;
 mod linear;
 mod model;
 mod models;
@@ -109,7 +110,7 @@ pub fn lower(
     host::install(&mut linker.library, module, &graph, discipline)?;
     let mut lowered = Vec::new();
     for id in graph.functions() {
-        lowered.push(function::lower(&mut linker, &mut lir, &mut *objects, id, counts.of(id))?);
+        lowered.push(function::lower(&mut linker, &mut lir, &mut *objects, id, counts)?);
     }
     entry::define(&mut linker, &mut lir)?;
     if module.start.is_some() && linker.library.is_linked("flush") {

@@ -108,6 +108,10 @@ impl Objects for LinearMemory<'_> {
         }
     }
 
+    fn has_value_stack(&self) -> bool {
+        self.counted
+    }
+
     fn is_root(&self, rep: Rep) -> bool {
         !self.counted && (self.is_managed(rep) || matches!(rep, Rep::Any(_) | Rep::Weak))
     }

@@ -17,6 +17,8 @@ pub(crate) struct Construction<'a> {
     pub ctor: CtorId,
     pub place: Place,
     pub fields: &'a [Scalar],
+    /// The positions of the fields that an older stack cell keeps alive.
+    pub held: &'a [usize],
     /// Which field, if any, is filled in later.
     pub hole: Option<usize>,
     pub reuse: Option<Reuse<'a>>,
@@ -56,6 +58,11 @@ pub(crate) trait Objects {
 
     /// Whether a scalar needs [`Objects::retain`] and [`Objects::release`].
     fn is_counted(&self, rep: Rep) -> bool;
+
+    /// Whether second-class cells are on the value stack.
+    fn has_value_stack(&self) -> bool {
+        false
+    }
 
     /// Whether a collector of ours must be shown a scalar.
     fn is_root(&self, rep: Rep) -> bool;

@@ -6,8 +6,10 @@
 //! parameter that could be borrowed is owned all the same if no call has a use for the argument
 //! afterwards, since a traversal that frees as it goes beats a second one that frees.
 
+mod returned;
 mod survey;
 
+use self::returned::Returned;
 use self::survey::Survey;
 use crate::body::{Body, Kind};
 use crate::lenders::Forest;
@@ -69,6 +71,19 @@ struct Implications {
 }
 
 impl Implications {
+    fn new(bodies: &[Body]) -> Self {
+        let mut graph = Implications::default();
+        let mut value_count = 0;
+        for body in bodies {
+            graph.bases.push(value_count);
+            value_count += if body.counted.contains(&true) { body.counted.len() } else { 0 };
+        }
+        graph.holds = vec![false; FACTS * value_count];
+        graph.latest = vec![0; FACTS * value_count];
+
+        graph
+    }
+
     fn node(&self, body: &Body, value: Value, fact: Fact) -> usize {
         FACTS * (self.bases[body.func as usize] + value.index()) + fact as usize
     }
@@ -96,15 +111,8 @@ impl Implications {
 }
 
 pub(crate) fn infer(bodies: &[Body], options: Options) -> Result<Vec<Ownership>, Error> {
-    let mut graph = Implications::default();
-    let mut value_count = 0;
-    for body in bodies {
-        graph.bases.push(value_count);
-        value_count += if body.counted.contains(&true) { body.counted.len() } else { 0 };
-    }
-    graph.holds = vec![false; FACTS * value_count];
-    graph.latest = vec![0; FACTS * value_count];
-
+    let mut graph = Implications::new(bodies);
+    let mut returned = None;
     let mut lent = Vec::new();
     let mut ownerships = Vec::with_capacity(bodies.len());
     for body in bodies {
@@ -120,7 +128,8 @@ pub(crate) fn infer(bodies: &[Body], options: Options) -> Result<Vec<Ownership>,
         };
         if options.borrow && !ownership.forest.order.is_empty() {
             let (graph, lent) = (&mut graph, &mut lent);
-            Survey::run(body, bodies, &ownership, &liveness, options.reuse, graph, lent);
+            let returned = &*returned.get_or_insert_with(|| Returned::find(bodies));
+            Survey::run(body, (bodies, returned), &ownership, &liveness, options.reuse, graph, lent);
         }
         ownerships.push(ownership);
     }

@@ -144,7 +144,10 @@ impl Lowerer<'_, '_> {
                 _ => break,
             }
         }
-        let cell = Construction { ctor, place, fields, hole, reuse: None, followed_by: &followed_by };
+        let held: Vec<usize> =
+            (0..fields.len()).filter(|&field| self.held.contains(insts[index].args[field])).collect();
+        let cell =
+            Construction { ctor, place, fields, held: &held, hole, reuse: None, followed_by: &followed_by };
         match self.plan.token(site(block, index)) {
             None => self.objects.construct(&mut self.e, &cell),
             Some(token) => self.with_token(token, |this, reuse| {

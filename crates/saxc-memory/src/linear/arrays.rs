@@ -69,12 +69,18 @@ impl LinearMemory<'_> {
         }
         e.code.store(Width::I32, array, self.shapes.body(), length);
         let done = e.code.begin_if(length);
-        for (&scalar, offset) in element.iter().zip(offsets) {
-            e.code.store(self.width(scalar.rep), array, offset, scalar.operand);
-            self.add_references(e, scalar, length);
+        element.iter().for_each(|&scalar| self.add_references(e, scalar, length));
+        let (next, size, again) = (e.code.copy(array), e.code.mul(length, stride), e.code.block());
+        let end = e.code.add(array, size);
+        e.code.join(again);
+        for (scalar, offset) in element.iter().zip(offsets) {
+            e.code.store(self.width(scalar.rep), next, offset, scalar.operand);
         }
-        e.call("repeat_element", &[array.into(), stride.into()]);
-        e.code.join(done);
+        let advanced = e.code.add(next, stride);
+        e.code.assign(next, advanced);
+        let more = e.code.ne(next, end);
+        e.code.branch(more, again, done);
+        e.code.switch_to(done);
         array
     }
 

@@ -126,7 +126,12 @@ impl LinearMemory<'_> {
         };
         write(&mut e.code, address, stores);
         if cell.place == Place::Stack && e.data.class_of(cell.ctor).form != Form::Mutable {
-            cell.fields.iter().for_each(|&field| self.park(e, field));
+            let owned = cell
+                .fields
+                .iter()
+                .enumerate()
+                .filter(|(position, _)| cell.held.binary_search(position).is_err());
+            owned.for_each(|(_, &field)| self.park(e, field));
         }
         match self.shapes[cell.ctor].skew {
             0 => address,

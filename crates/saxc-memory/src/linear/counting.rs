@@ -116,6 +116,7 @@ impl LinearMemory<'_> {
                     ctor,
                     place: Place::Heap,
                     fields: &fields,
+                    held: &[],
                     hole: None,
                     reuse: None,
                     followed_by: &[],

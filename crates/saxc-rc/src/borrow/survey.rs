@@ -1,7 +1,7 @@
 //! Turns one function into facts and implications about ownership.
 
 use super::Fact::{self, Lent, Owned, Passed, Unique};
-use super::{Implications, Ownership};
+use super::{Implications, Ownership, Returned};
 use crate::body::{Body, Kind};
 use crate::liveness::Liveness;
 use crate::{Use, Value};
@@ -21,7 +21,7 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn run(
         body: &'a Body,
-        bodies: &[Body],
+        (bodies, returned): (&[Body], &Returned),
         ownership: &'a Ownership,
         liveness: &'a Liveness,
         reuse: bool,
@@ -37,7 +37,10 @@ impl<'a> Survey<'a> {
         }
         for (block, data) in body.blocks.iter().enumerate() {
             for op in data.ops.range() {
-                survey.results(op);
+                survey.results(op, |position| match body.ops[op].kind {
+                    Kind::Call(callee) => returned.argument(&bodies[callee.0 as usize], position),
+                    _ => true,
+                });
                 match body.ops[op].kind {
                     Kind::Jump => survey.jump(block, op),
                     _ if ownership.doomed[block] => {}
@@ -108,8 +111,9 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// A result may contain the operands or be part of them, so it is unique only if they are.
-    fn results(&mut self, op: usize) {
+    /// A result may contain the operands that `flow` to it, or be part of them, so it is unique only if
+    /// they are.
+    fn results(&mut self, op: usize, flows: impl Fn(usize) -> bool) {
         let body = self.body;
         body.only_counted(body.results(op)).for_each(|result| self.state(result, Owned));
         let hub = match body.ops[op].kind {
@@ -122,7 +126,11 @@ impl<'a> Survey<'a> {
         };
         if let Some(hub) = hub {
             body.only_counted(body.results(op)).skip(1).for_each(|v| self.imply((v, Unique), (hub, Unique)));
-            body.counted_operands(op).for_each(|(v, _)| self.imply((hub, Unique), (v, Unique)));
+            for (position, &(value, _)) in body.operands(op).iter().enumerate() {
+                if body.is_counted(value) && flows(position) {
+                    self.imply((hub, Unique), (value, Unique));
+                }
+            }
         }
     }
 
