@@ -3,6 +3,7 @@
 mod arrays;
 mod cells;
 mod counting;
+mod needs;
 mod shape;
 mod statics;
 
@@ -10,10 +11,10 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use saxc_lir::{Block, Error, Func, Local, Operand, Type, Width};
 use saxc_mir::{
-    CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Op, Ownership, Place, Rep, Routine, StaticId,
+    CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Ownership, Place, Rep, Routine, StaticId,
 };
 
-use self::shape::{Shape, Shapes};
+use self::shape::Shapes;
 pub use self::statics::used_statics;
 use crate::emitter::{Emitter, Linker};
 use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
@@ -130,32 +131,11 @@ impl Objects for LinearMemory<'_> {
     ) -> Result<(), Error> {
         let mir = linker.mir;
         self.add_statics(mir, graph, &mut lir.memory);
-        let (mut has_objects, mut has_counts, mut has_stack) = (false, false, false);
-        let mut sizes = Vec::new();
-        for inst in graph.functions().flat_map(|id| mir.functions[id].insts()) {
-            has_stack |= inst.op.pushes();
-            match inst.op {
-                Op::Construct(ctor, _) => {
-                    let Shape { bytes, header, is_large, .. } = self.shapes[ctor];
-                    has_objects |= is_large;
-                    has_counts |= header.is_some();
-                    if header.is_some() && !is_large && !sizes.contains(&bytes) {
-                        sizes.push(bytes);
-                    }
-                }
-                Op::ArrayNew(..) | Op::Host(_) => has_objects = true,
-                Op::Routine(routine) => {
-                    has_objects |=
-                        !matches!(routine, Routine::Compare | Routine::Equal) && !inst.results.is_empty()
-                }
-                _ => {}
-            }
-        }
-        sizes.sort_unstable();
+        let needs = self.needs(mir, graph);
         let library = &mut linker.library;
-        library.define_const("HAS_OBJECTS", has_objects);
-        library.define_const("HAS_COUNTS", has_counts || has_objects);
-        library.define_const("HAS_STACK", has_stack);
+        library.define_const("HAS_OBJECTS", needs.objects);
+        library.define_const("HAS_COUNTS", needs.objects || !needs.sizes.is_empty());
+        library.define_const("HAS_STACK", needs.stack);
         library.define_const("STATIC_END", self.static_end);
         library.define_const("HEADER", self.shapes.header);
         library.define_const("BODY", self.shapes.body());
@@ -164,11 +144,12 @@ impl Objects for LinearMemory<'_> {
         library.add_source("strings.lir", include_str!("../runtime/strings.lir"))?;
         if self.counted {
             library.add_source("counts.lir", include_str!("../runtime/counts.lir"))?;
+            library.add_source("common.lir", &needs.destroy_common(self.shapes.body()))?;
             library.add_source("value_stack.lir", include_str!("../runtime/value_stack.lir"))?;
         } else {
             library.add_source("tracing.lir", include_str!("../runtime/tracing.lir"))?;
         }
-        self.model.install(library, &sizes)
+        self.model.install(library, &needs.sizes)
     }
 
     fn constant(&mut self, _: &mut Emitter<'_, '_>, rep: Rep, constant: Constant) -> Operand {
