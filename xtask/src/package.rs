@@ -57,7 +57,7 @@ impl Package {
 
     fn install(&self, outside: &Path, root: &str) -> Result<Command> {
         let mut cargo = self.cargo(outside, "install")?;
-        // Wasmtime and cranelift-entity pin one crate exactly. Without the lock file, Cargo can search for minutes.
+        // The lock file spares Cargo a search for versions of Wasmtime and cranelift-entity that agree.
         cargo.args(["--locked", "--root", root]).args(self.debug.then_some("--debug"));
         Ok(cargo)
     }
