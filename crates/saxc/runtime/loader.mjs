@@ -171,13 +171,11 @@ class Host {
       const numbers = given.values();
       const args = params.filter((param) => param !== unit).map((param) => param.receive(numbers, this));
       const parcel = new Parcel(this, `the result of the ${what}`);
-      let value;
       try {
-        value = provided(...args);
+        result.send(provided(...args), parcel);
       } catch (error) {
         throw (this.thrown = error);
       }
-      result.send(value, parcel);
       const results = parcel.deliver();
       return results.length > 1 ? results : results[0];
     };

@@ -25,11 +25,7 @@ const DIVE: &str = "
 #[test]
 fn an_export_works_after_many_failures_and_they_leave_no_stack_behind() {
     let engine = Engine::new(Config::new().wasm_gc(true).collector(Collector::Copying)).unwrap();
-    let mut linker = Linker::new(&engine);
-    let refuse_output = |_: i32, _: i32, _: i32, _: i32| 64;
-    let exit = |status: i32| -> wasmtime::Result<()> { wasmtime::bail!("status {status}") };
-    linker.func_wrap("wasi_snapshot_preview1", "fd_write", refuse_output).unwrap();
-    linker.func_wrap("wasi_snapshot_preview1", "proc_exit", exit).unwrap();
+    let linker = Linker::new(&engine);
 
     let program = saxc::parse(DIVE, FileId(0)).unwrap();
     for model in MODELS {
@@ -40,13 +36,14 @@ fn an_export_works_after_many_failures_and_they_leave_no_stack_behind() {
             let mut store = Store::new(&engine, ());
             let instance =
                 linker.instantiate(&mut store, &Module::new(&engine, output.bytes).unwrap()).unwrap();
-            if let Ok(initialise) = instance.get_typed_func::<(), ()>(&mut store, "_initialize") {
-                initialise.call(&mut store, ()).unwrap();
-            }
+            let memory = instance.get_memory(&mut store, "memory").unwrap();
+            let failure = instance.get_typed_func::<(), (u32, u32)>(&mut store, "saxc_failure").unwrap();
             let dive = instance.get_typed_func::<(i32, i32), i32>(&mut store, "dive").unwrap();
             for _ in 0..500 {
-                let failure = dive.call(&mut store, (100, 0)).unwrap_err();
-                assert_eq!(failure.root_cause().to_string(), "status 3", "{model}");
+                dive.call(&mut store, (100, 0)).unwrap_err();
+                let (address, length) = failure.call(&mut store, ()).unwrap();
+                let message = &memory.data(&store)[address as usize..][..length as usize];
+                assert_eq!(message, b"division by zero", "{model}");
             }
             assert_eq!(dive.call(&mut store, (100, 1)).ok(), Some(200), "{model}");
         }

@@ -1,6 +1,7 @@
 //! Imports and exports, from the side of a host that has no loader. `cargo xtask loader` tests JavaScript's side.
 
 use std::process::Command;
+use std::sync::{Arc, Mutex};
 
 use saxc::{FileId, Memory, Options};
 use wasmtime::{AsContextMut, Caller, Config, Engine, Instance, Linker, Module, Store, Val};
@@ -238,4 +239,36 @@ fn a_library_of_numbers_imports_nothing_and_has_no_helpers_for_the_rest() {
     exports.sort_unstable();
     assert_eq!((module.imports().len(), exports), (0, vec!["memory", "ratio", "saxc_failure"]));
     assert_eq!(instantiate(&module).call("ratio", &[1, 0]), Err("division by zero".into()));
+}
+
+#[test]
+fn a_library_writes_what_it_has_printed_before_the_host_gets_control() {
+    let text = r#"
+        @import("host", "mark") proc mark (d : 1)
+        @export proc say (d : int) (n : int) =
+          cut s : string call _show_ s n
+          cut u : 1 call _print_ u s  cut v : 1 call mark v  cut w : 1 call _print_ w s
+          call _div_ d n n"#;
+    for &memory in Memory::ALL {
+        let module = compile(text, &Options::new().memory(memory));
+        let log = Arc::new(Mutex::new(Vec::new()));
+        let (written, marked) = (log.clone(), log.clone());
+        let write = move |mut host: Inside, _: i32, vector: i32, _: i32, count: i32| {
+            let words = host.read(&[vector, 2], 4);
+            let span: Vec<i32> =
+                words.chunks(4).map(|it| i32::from_le_bytes(it.try_into().unwrap())).collect();
+            written.lock().unwrap().extend(host.read(&span, 1));
+            host.memory()[count as usize..][..4].copy_from_slice(&words[4..]);
+            0
+        };
+        let mut linker = Linker::new(module.engine());
+        linker.func_wrap("wasi_snapshot_preview1", "fd_write", write).unwrap();
+        linker.func_wrap("wasi_snapshot_preview1", "proc_exit", |_: i32| ()).unwrap();
+        linker.func_wrap("host", "mark", move || marked.lock().unwrap().push(b'|')).unwrap();
+        let mut host = Store::new(module.engine(), None);
+        *host.data_mut() = Some(linker.instantiate(&mut host, &module).unwrap());
+        assert_eq!(host.call("say", &[0]), Err("division by zero".into()));
+        assert_eq!(host.call("say", &[7]), Ok(vec![1]));
+        assert_eq!(*log.lock().unwrap(), b"0|07|7");
+    }
 }
