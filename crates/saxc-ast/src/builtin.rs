@@ -4,6 +4,7 @@ macro_rules! builtins {
     ($($(#[$doc:meta])* $variant:ident = $name:literal / $arity:literal,)*) => {
         /// An operation that is called like a proc. `_const_N` is not one: it is a literal.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
         pub enum Builtin {
             $($(#[$doc])* $variant,)*
         }

@@ -79,6 +79,7 @@ impl BodyBuilder<'_, '_> {
                 self.set_fields(self.only_ctor(self.type_of(args[0])), scalars[0], 0, &scalars[1..]);
                 return Some(Values::new());
             }
+            _ => unreachable!("`{}` has no translation", op.name()),
         };
         Some(self.at.push(op, &scalars, self.input.layout.reps(ty)))
     }

@@ -95,6 +95,7 @@ impl Machine<'_> {
                 Value::Unit
             }
             Same => self.boolean(args[0].address() == args[1].address()),
+            _ => unreachable!("`{}` is missing from the interpreter", op.name()),
         })
     }
 

@@ -134,6 +134,7 @@ impl BodyChecker<'_, '_> {
                 };
                 self.element_of(args[1], container).and_then(|_| self.produces_boolean())
             }
+            _ => unreachable!("`{}` has no typing rule", op.name()),
         }
     }
 
