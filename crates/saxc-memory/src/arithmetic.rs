@@ -31,7 +31,6 @@ pub(crate) fn lower(code: &mut Builder<'_>, prim: Prim, args: &[Operand], result
         Prim::Ceil => return code.unary(UnaryOp::Ceil, x),
         Prim::Convert => return convert(code, x, result),
         Prim::Reinterpret => return reinterpret(code, x, result),
-        Prim::Select => return code.select(x, args[1], args[2]),
     };
     code.binary(binary, x, args[1])
 }

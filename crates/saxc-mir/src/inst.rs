@@ -65,8 +65,6 @@ pub enum Prim {
     Convert,
     /// The same bits in the result's representation.
     Reinterpret,
-    /// The second operand if the first is not zero, else the third. Numbers only.
-    Select,
 }
 
 impl Prim {

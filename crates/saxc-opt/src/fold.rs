@@ -72,8 +72,6 @@ pub(crate) fn fold(function: &mut Function, prim: Prim, args: &[Value], result: 
     let rep = function.rep(args[0]);
     let first = function.as_bits(args[0]);
     let bits = match (prim, args) {
-        (Prim::Select, &[_, yes, no]) if yes == no => return Some(yes),
-        (Prim::Select, &[_, yes, no]) => return Some(if first? != 0 { yes } else { no }),
         (Prim::Convert, &[x]) if rep == result => return Some(x),
         (_, &[_]) => evaluate(prim, rep, result, &[first?])?,
         (_, &[x, y]) => match (first, function.as_bits(y)) {

@@ -1,5 +1,5 @@
 use saxc_lir::analysis::{Cfg, Loops, cold_blocks};
-use saxc_lir::passes::{Limits, fit_limits, forward_memory, pin_global, simplify};
+use saxc_lir::passes::{Limits, branches_to_selects, fit_limits, forward_memory, pin_global, simplify};
 use saxc_lir::{Exported, Func, Global, Library, Module, Op};
 
 use crate::generate::add_program;
@@ -127,4 +127,22 @@ fn a_pinned_global_is_touched_only_where_the_host_runs() {
     module.verify().unwrap();
     let text = module.to_string();
     assert_eq!((text.matches("tail call").count(), text.matches(" g#0").count()), (2, 5), "{text}");
+}
+
+#[test]
+fn selects_keep_the_meaning() {
+    keeps_meaning(|module, _| branches_to_selects(module));
+}
+
+#[test]
+fn a_choice_between_values_needs_no_branch() {
+    let mut library = saxc_lir::Library::new();
+    let text =
+        "fn larger(a: i32, b: i32) -> i32 { let m = 0; if a < b { m = b; } else { m = a + 1; } return m; }";
+    library.add_source("larger.lir", text).unwrap();
+    let mut module = saxc_lir::Module::new();
+    library.func(&mut module, "larger").unwrap();
+    branches_to_selects(&mut module);
+    let body = module.funcs.values().next().unwrap().body().unwrap();
+    assert_eq!(body.insts().filter(|inst| inst.op == saxc_lir::Op::Select).count(), 1);
 }
