@@ -147,6 +147,7 @@ impl BodyBuilder<'_, '_> {
         let array = if reads { self.type_of(args[0]) } else { result };
         let element = layout.reps_in(layout.slot(array, 0));
         let class = layout.cells(array).expect("an array has cells");
+        self.flattener.module.data.classes[class].on_stack |= place == Place::Stack;
         // An element with no scalars is padded, and so is all of an empty array's first element.
         let mut pad = |this: &mut Self, leading: usize| {
             scalars.resize(scalars.len().max(leading), this.at.function.int(0));

@@ -21,6 +21,7 @@ mod sink;
 mod splice;
 mod take;
 mod thread;
+mod three_way;
 mod tidy;
 mod unroll;
 
@@ -97,6 +98,7 @@ pub fn optimise(module: &mut Module) {
             if lengths::hoist_lengths(function, context.data) || unrolled || guarded {
                 clean(function, context);
             }
+            three_way::test_equality_first(function);
             take::move_out_elements(function);
             sink::sink_allocations(function, context);
         });

@@ -2,14 +2,18 @@
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use saxc_core::{
-    Body, Builtin, Cmd, CmdId, CmdKind, Method, Mode, ProcId, Program, TypeId, TypeKind, Types, VarId,
+    Body, Builtin, Cmd, CmdId, CmdKind, Literal, Method, Mode, ProcId, Program, TypeId, TypeKind, Types,
+    VarId,
 };
 use saxc_modes::{Arm, Binder, Class, Command, Function, Node, Operand, Signature, Size, Storage, Var};
 
 use crate::ClosurePlan;
 use crate::walk::{Methods, commands};
+
+/// The value stack keeps its memory, so large arrays belong on the heap, which can use it again.
+const LONGEST_INFERRED_ARRAY: i32 = 256;
 
 pub(super) struct Description<'a> {
     program: &'a Program,
@@ -19,6 +23,8 @@ pub(super) struct Description<'a> {
     types: RefCell<Types>,
     methods: Vec<Method>,
     first_methods: FxHashMap<CmdId, u32>,
+    /// The variables that are constants no greater than [`LONGEST_INFERRED_ARRAY`].
+    small_numbers: FxHashSet<VarId>,
 }
 
 fn var(var: VarId) -> Var {
@@ -58,8 +64,24 @@ impl<'a> Description<'a> {
                 }
             }
         }
+        let small = |cmd: &Cmd| match cmd.kind {
+            CmdKind::Cut { var, writer, .. } => {
+                matches!(program.cmds[writer].kind, CmdKind::Literal(Literal::Int(..=LONGEST_INFERRED_ARRAY)))
+                    .then_some(var)
+            }
+            _ => None,
+        };
+        let small_numbers = program.cmds.values().filter_map(small).collect();
         let types = RefCell::new(program.types.clone());
-        Description { program, closures, boxes_pair, types, methods: all_methods, first_methods }
+        Description {
+            program,
+            closures,
+            boxes_pair,
+            types,
+            methods: all_methods,
+            first_methods,
+            small_numbers,
+        }
     }
 
     /// Each function that has a body, and its first command.
@@ -127,7 +149,12 @@ impl<'a> Description<'a> {
     fn builtin(&self, op: Builtin, args: &[VarId], ty: TypeId) -> Command<Class> {
         use Builtin::*;
         match (op, args) {
-            (ArrayNew | ArrayEmpty | BufferNew | BufferEmpty | CellNew, _) => make(args, Storage::Fixed),
+            (CellNew, _) => make(args, self.storage(ty, false)),
+            (ArrayNew | BufferNew, &[length, ..]) if self.small_numbers.contains(&length) => {
+                make(args, self.storage(ty, false))
+            }
+            (ArrayNew | ArrayEmpty | BufferNew | BufferEmpty, _) => make(args, Storage::Fixed),
+            (ArrayLen | BufferLen, &[cell]) => Command::Load { cell: var(cell), result: Class::First },
             (ArraySet, &[array, .., element]) => Command::Make {
                 fields: operands(&[element]),
                 storage: Storage::Fixed,
