@@ -18,11 +18,13 @@ pub struct Body {
 
 impl Body {
     /// Where execution starts.
+    #[inline]
     pub fn entry(&self) -> Block {
         Block::new(0)
     }
 
     /// The type of a constant, or of a local of this body.
+    #[inline]
     pub fn type_of(&self, operand: Operand) -> Type {
         match operand {
             Operand::Local(local) => self.locals[local],
@@ -72,6 +74,7 @@ pub struct BlockData {
 
 impl BlockData {
     /// A block that is not cold.
+    #[inline]
     pub fn new(insts: Vec<Inst>, terminator: Terminator) -> Self {
         BlockData { insts, terminator, cold: false }
     }
@@ -104,6 +107,7 @@ pub struct Inst {
 
 impl Inst {
     /// `results = op(args)`.
+    #[inline]
     pub fn new(op: Op, args: &[Operand], results: &[Local]) -> Self {
         Inst { op, args: SmallVec::from_slice(args), results: SmallVec::from_slice(results) }
     }
@@ -114,20 +118,25 @@ impl Inst {
     }
 
     pub(crate) fn size(&self) -> usize {
-        (self.args.len() + self.results.len()).div_ceil(3).max(1)
+        // An engine expands an allocation in line.
+        let expansion = if matches!(self.op, Op::StructNew(_) | Op::ArrayNew(_)) { 8 } else { 0 };
+        (self.args.len() + self.results.len()).div_ceil(3).max(1) + expansion
     }
 
     /// The operands, in the order that [`Op`] gives.
+    #[inline]
     pub fn args(&self) -> &[Operand] {
         &self.args
     }
 
     /// The operands, to be replaced.
+    #[inline]
     pub fn args_mut(&mut self) -> &mut [Operand] {
         &mut self.args
     }
 
     /// The locals that it assigns.
+    #[inline]
     pub fn results(&self) -> &[Local] {
         &self.results
     }
@@ -165,6 +174,7 @@ pub enum Terminator {
 
 impl Terminator {
     /// The operands.
+    #[inline]
     pub fn args(&self) -> &[Operand] {
         match self {
             Self::Jump(_) | Self::Unreachable => &[],
@@ -174,6 +184,7 @@ impl Terminator {
     }
 
     /// The operands, to be replaced.
+    #[inline]
     pub fn args_mut(&mut self) -> &mut [Operand] {
         match self {
             Self::Jump(_) | Self::Unreachable => &mut [],
@@ -188,6 +199,7 @@ impl Terminator {
     }
 
     /// The blocks that it may go to, once for each edge.
+    #[inline]
     pub fn successors(&self) -> &[Block] {
         match self {
             Self::Jump(target) => slice::from_ref(target),
@@ -198,6 +210,7 @@ impl Terminator {
     }
 
     /// The blocks that it may go to, to be replaced.
+    #[inline]
     pub fn successors_mut(&mut self) -> &mut [Block] {
         match self {
             Self::Jump(target) => slice::from_mut(target),

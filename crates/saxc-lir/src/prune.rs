@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 
-use crate::analysis::Cfg;
+use crate::analysis::reverse_postorder;
 use crate::{Block, Body, Exported, Func, Global, Module, Op, Terminator};
 
 impl Body {
@@ -11,10 +11,15 @@ impl Body {
         if self.blocks.len() == 1 {
             return;
         }
-        let cfg = Cfg::new(self);
-        self.blocks = cfg.order().iter().map(|&block| std::mem::take(&mut self.blocks[block])).collect();
+        let order = reverse_postorder(self);
+        if order.iter().copied().eq(self.blocks.keys()) {
+            return;
+        }
+        let mut renumbered = vec![self.entry(); self.blocks.len()];
+        order.iter().enumerate().for_each(|(new, old)| renumbered[old.index()] = Block::new(new));
+        self.blocks = order.iter().map(|&block| std::mem::take(&mut self.blocks[block])).collect();
         for target in self.blocks.values_mut().flat_map(|data| data.terminator.successors_mut()) {
-            *target = Block::new(cfg.position(*target));
+            *target = renumbered[target.index()];
         }
     }
 
@@ -57,6 +62,11 @@ impl Module {
             }
         }
 
+        if self.funcs.keys().all(|func| funcs.contains(func))
+            && self.globals.keys().all(|global| globals.contains(global))
+        {
+            return;
+        }
         let (funcs, globals) = (retain(&mut self.funcs, &funcs), retain(&mut self.globals, &globals));
         let renumber_func = |func: &mut Func| *func = Func::new(funcs[*func]);
         let renumber_global = |global: &mut Global| *global = Global::new(globals[*global]);

@@ -1,24 +1,20 @@
 //! Orders, predecessors, dominators and loops of a reducible graph.
 
-use cranelift_entity::EntityRef;
-use smallvec::SmallVec;
+use std::sync::OnceLock;
 
+use cranelift_entity::EntityRef;
+
+use crate::dominators::Dominators;
 use crate::{Block, Function};
 
 const UNREACHED: u32 = u32::MAX;
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 struct Node {
     /// Position in reverse postorder.
     rank: u32,
-    predecessors: SmallVec<[Block; 2]>,
-    parent: Block,
-    /// A skew-binary shortcut up the dominator tree, which makes common ancestors logarithmic.
-    shortcut: Block,
-    depth: u32,
-    /// The subtree's interval in a preorder of the dominator tree.
-    first: u32,
-    size: u32,
+    first_predecessor: u32,
+    predecessors: u32,
     is_header: bool,
 }
 
@@ -26,89 +22,83 @@ struct Node {
 pub struct Cfg {
     nodes: Vec<Node>,
     order: Vec<Block>,
+    predecessors: Vec<Block>,
+    /// Many passes never ask.
+    dominators: OnceLock<Dominators>,
 }
 
 impl Cfg {
     /// Analyses a function.
     pub fn new(function: &Function) -> Self {
-        let entry = Function::ENTRY;
-        let blank = Node {
-            rank: UNREACHED,
-            predecessors: SmallVec::new(),
-            parent: entry,
-            shortcut: entry,
-            depth: 0,
-            first: 0,
-            size: 1,
-            is_header: false,
-        };
-        let mut cfg = Self { nodes: vec![blank; function.blocks.len()], order: Self::order_of(function) };
-        for (rank, &block) in cfg.order.iter().enumerate() {
-            cfg.nodes[block.index()].rank = rank as u32;
+        let order = Self::order_of(function);
+        let blank = Node { rank: UNREACHED, first_predecessor: 0, predecessors: 0, is_header: false };
+        let mut nodes = vec![blank; function.blocks.len()];
+        for (rank, &block) in order.iter().enumerate() {
+            nodes[block.index()].rank = rank as u32;
             for successor in function.blocks[block].end.successors() {
-                let node = &mut cfg.nodes[successor.index()];
+                let node = &mut nodes[successor.index()];
                 node.is_header |= node.rank != UNREACHED;
-                node.predecessors.push(block);
+                node.predecessors += 1;
             }
         }
-        cfg.find_dominators();
-        cfg
+        let mut edges = 0;
+        for node in &mut nodes {
+            node.first_predecessor = edges;
+            edges += std::mem::take(&mut node.predecessors);
+        }
+        let mut predecessors = vec![Function::ENTRY; edges as usize];
+        for &block in &order {
+            for successor in function.blocks[block].end.successors() {
+                let node = &mut nodes[successor.index()];
+                predecessors[(node.first_predecessor + node.predecessors) as usize] = block;
+                node.predecessors += 1;
+            }
+        }
+        Self { nodes, order, predecessors, dominators: OnceLock::new() }
     }
 
     /// The reachable blocks in reverse postorder, without the rest of the analysis.
     pub fn order_of(function: &Function) -> Vec<Block> {
-        let mut seen = vec![false; function.blocks.len()];
-        let mut order = Vec::with_capacity(seen.len());
-        let mut stack = vec![(Function::ENTRY, 0)];
-        while let Some((block, next)) = stack.last_mut() {
-            match function.blocks[*block].end.successor(*next) {
-                Some(successor) => {
-                    *next += 1;
-                    if !std::mem::replace(&mut seen[successor.index()], true) {
-                        stack.push((successor, 0));
-                    }
+        let count = function.blocks.len();
+        if count == 1 {
+            return vec![Function::ENTRY];
+        }
+        // For each block that has been reached, one more than the number of successors tried.
+        let mut progress = vec![0u32; count];
+        // The path grows from the front and the finished blocks from the back. No block is in both.
+        let mut blocks = vec![Function::ENTRY; count];
+        let (mut depth, mut first_finished) = (1, count);
+        progress[0] = 1;
+        while depth > 0 {
+            let block = blocks[depth - 1];
+            let tried = &mut progress[block.index()];
+            if let Some(successor) = function.blocks[block].end.successor(*tried as usize - 1) {
+                *tried += 1;
+                if progress[successor.index()] == 0 {
+                    (progress[successor.index()], blocks[depth]) = (1, successor);
+                    depth += 1;
                 }
-                None => {
-                    order.push(*block);
-                    stack.pop();
-                }
+            } else {
+                (depth, first_finished) = (depth - 1, first_finished - 1);
+                blocks[first_finished] = block;
             }
         }
-        order.reverse();
-        order
+        blocks.drain(..first_finished);
+        blocks
     }
 
-    /// In a reducible graph back edges do not affect dominance, so one pass is enough.
-    fn find_dominators(&mut self) {
-        for rank in 1..self.order.len() {
-            let block = self.order[rank];
-            let forward = self.predecessors(block).iter().copied().filter(|&p| !self.is_back_edge(p, block));
-            let parent = forward.reduce(|a, b| self.common_dominator(a, b)).unwrap_or(Function::ENTRY);
-            let up = self.node(parent);
-            let (near, far) = (self.node(up.shortcut), self.node(self.node(up.shortcut).shortcut));
-            let shortcut =
-                if up.depth - near.depth == near.depth - far.depth { near.shortcut } else { parent };
-            let depth = up.depth + 1;
-            let node = &mut self.nodes[block.index()];
-            (node.parent, node.shortcut, node.depth) = (parent, shortcut, depth);
-        }
-        for &block in self.order[1..].iter().rev() {
-            let Node { parent, size, .. } = *self.node(block);
-            self.nodes[parent.index()].size += size;
-        }
-        let mut taken = vec![1; self.nodes.len()];
-        for &block in &self.order[1..] {
-            let Node { parent, size, .. } = *self.node(block);
-            self.nodes[block.index()].first = self.node(parent).first + taken[parent.index()];
-            taken[parent.index()] += size;
-        }
+    #[inline]
+    fn dominators(&self) -> &Dominators {
+        self.dominators.get_or_init(|| Dominators::new(self, self.nodes.len()))
     }
 
+    #[inline]
     fn node(&self, block: Block) -> &Node {
         &self.nodes[block.index()]
     }
 
     /// The reachable blocks, each before its successors unless the edge closes a loop.
+    #[inline]
     pub fn order(&self) -> &[Block] {
         &self.order
     }
@@ -116,31 +106,36 @@ impl Cfg {
     /// An order with the same property in which what a block dominates follows it directly.
     pub fn preorder(&self) -> Vec<Block> {
         let mut preorder = self.order.clone();
-        self.order.iter().for_each(|&block| preorder[self.node(block).first as usize] = block);
+        self.order.iter().for_each(|&block| preorder[self.dominators().preorder_rank(block)] = block);
         preorder
     }
 
     /// A block's position in [`Cfg::order`].
+    #[inline]
     pub fn rank(&self, block: Block) -> usize {
         self.node(block).rank as usize
     }
 
     /// A block's position in [`Cfg::preorder`].
     pub fn preorder_rank(&self, block: Block) -> usize {
-        self.node(block).first as usize
+        self.dominators().preorder_rank(block)
     }
 
     /// The reachable blocks that go to this one.
+    #[inline]
     pub fn predecessors(&self, block: Block) -> &[Block] {
-        &self.node(block).predecessors
+        let node = self.node(block);
+        &self.predecessors[node.first_predecessor as usize..][..node.predecessors as usize]
     }
 
     /// Whether an edge closes a loop.
+    #[inline]
     pub fn is_back_edge(&self, from: Block, to: Block) -> bool {
         self.node(from).rank >= self.node(to).rank
     }
 
     /// Whether a loop starts here.
+    #[inline]
     pub fn is_loop_header(&self, block: Block) -> bool {
         self.node(block).is_header
     }
@@ -152,30 +147,18 @@ impl Cfg {
 
     /// The nearest other block that every path to this one passes. The entry block is its own.
     pub fn dominator(&self, block: Block) -> Block {
-        self.node(block).parent
+        self.dominators().parent(block)
     }
 
     /// Whether every path to `block` passes `above`.
+    #[inline]
     pub fn dominates(&self, above: Block, block: Block) -> bool {
-        let above = self.node(above);
-        self.node(block).first.wrapping_sub(above.first) < above.size
+        self.dominators().dominates(above, block)
     }
 
     /// The lowest block that dominates both.
-    pub fn common_dominator(&self, mut a: Block, mut b: Block) -> Block {
-        if self.node(a).depth < self.node(b).depth {
-            std::mem::swap(&mut a, &mut b);
-        }
-        let depth = self.node(b).depth;
-        while self.node(a).depth > depth {
-            let node = self.node(a);
-            a = if self.node(node.shortcut).depth >= depth { node.shortcut } else { node.parent };
-        }
-        while a != b {
-            let (x, y) = (self.node(a), self.node(b));
-            (a, b) = if x.shortcut == y.shortcut { (x.parent, y.parent) } else { (x.shortcut, y.shortcut) };
-        }
-        a
+    pub fn common_dominator(&self, a: Block, b: Block) -> Block {
+        self.dominators().common(a, b)
     }
 
     /// For each block, by index, the header of the innermost loop that it is in.

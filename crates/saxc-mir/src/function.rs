@@ -39,6 +39,7 @@ pub struct BlockData {
 }
 
 impl Default for BlockData {
+    #[inline]
     fn default() -> Self {
         Self { params: Values::new(), insts: Vec::new(), end: Terminator::Unreachable, site: Site::NONE }
     }
@@ -124,6 +125,7 @@ impl Function {
     }
 
     /// Its parameters.
+    #[inline]
     pub fn params(&self) -> &Values {
         &self.blocks[Self::ENTRY].params
     }
@@ -134,6 +136,7 @@ impl Function {
     }
 
     /// What a value holds.
+    #[inline]
     pub fn rep(&self, value: Value) -> Rep {
         self.values[value].rep
     }
@@ -144,11 +147,13 @@ impl Function {
     }
 
     /// The constant that a value is, if it is one.
+    #[inline]
     pub fn as_constant(&self, value: Value) -> Option<Constant> {
         self.values[value].constant
     }
 
     /// The bits of a value that is a constant number or immediate.
+    #[inline]
     pub fn as_bits(&self, value: Value) -> Option<u64> {
         match self.as_constant(value) {
             Some(Constant::Bits(bits)) => Some(bits),
@@ -157,6 +162,7 @@ impl Function {
     }
 
     /// A value for an instruction or a block to define.
+    #[inline]
     pub fn new_value(&mut self, rep: Rep) -> Value {
         self.values.push(ValueData { rep, constant: None })
     }
@@ -187,7 +193,8 @@ impl Function {
     /// Appends an instruction to a block, and returns its fresh results.
     pub fn push(&mut self, block: Block, op: Op, args: &[Value], results: &[Rep], site: Site) -> Values {
         let results: Values = results.iter().map(|&rep| self.new_value(rep)).collect();
-        self.blocks[block].insts.push(Inst { op, args: args.into(), results: results.clone(), site });
+        let inst = Inst { op, args: Values::from_slice(args), results: Values::from_slice(&results), site };
+        self.blocks[block].insts.push(inst);
         results
     }
 

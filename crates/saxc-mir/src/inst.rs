@@ -191,6 +191,7 @@ pub enum Op {
 
 impl Op {
     /// Whether the instruction can go if nothing uses its results.
+    #[inline]
     pub fn is_removable(&self) -> bool {
         matches!(
             self,
@@ -207,6 +208,7 @@ impl Op {
     }
 
     /// Whether the instruction may push on the value stack, not counting what it calls.
+    #[inline]
     pub fn pushes(&self) -> bool {
         matches!(
             self,
@@ -219,7 +221,7 @@ impl Op {
 }
 
 /// An operation with its operands and results.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Inst {
     /// What it does.
     pub op: Op,
@@ -229,6 +231,15 @@ pub struct Inst {
     pub results: Values,
     /// Where it came from.
     pub site: Site,
+}
+
+impl Clone for Inst {
+    /// `SmallVec`'s own `clone` goes element by element, and is several times slower.
+    #[inline]
+    fn clone(&self) -> Self {
+        let (args, results) = (Values::from_slice(&self.args), Values::from_slice(&self.results));
+        Self { op: self.op.clone(), args, results, site: self.site }
+    }
 }
 
 /// How a block ends.
@@ -251,6 +262,7 @@ pub enum Terminator {
 
 impl Terminator {
     /// The values that it uses.
+    #[inline]
     pub fn args(&self) -> &[Value] {
         match self {
             Self::Jump(_, args) | Self::Return(args) | Self::TailCall(_, args) | Self::Dispatch(_, args) => {
@@ -262,6 +274,7 @@ impl Terminator {
     }
 
     /// The values that it uses, to be replaced.
+    #[inline]
     pub fn args_mut(&mut self) -> &mut [Value] {
         match self {
             Self::Jump(_, args) | Self::Return(args) | Self::TailCall(_, args) | Self::Dispatch(_, args) => {
@@ -273,6 +286,7 @@ impl Terminator {
     }
 
     /// The `n`th block that it can go to.
+    #[inline]
     pub fn successor(&self, n: usize) -> Option<Block> {
         match self {
             Self::Jump(target, _) if n == 0 => Some(*target),

@@ -15,6 +15,7 @@
 mod call_graph;
 mod cfg;
 mod data;
+mod dominators;
 mod function;
 mod host;
 mod inst;

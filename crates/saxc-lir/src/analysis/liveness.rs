@@ -17,7 +17,7 @@ impl Liveness {
     /// Analyses `body`.
     pub fn new(body: &Body, cfg: &Cfg) -> Self {
         let (reads, mut writes) = reads_and_writes(body, cfg);
-        let mut live_in = vec![SmallVec::new(); body.blocks.len()];
+        let mut live_in: Vec<_> = body.blocks.keys().map(|_| SmallVec::new()).collect();
         let mut written_in = vec![None; body.blocks.len()];
         let mut pending = Vec::new();
         for reads in reads.chunk_by(|a, b| a.0 == b.0).rev() {
@@ -39,6 +39,7 @@ impl Liveness {
     }
 
     /// The locals whose values at the start of `block` may be read.
+    #[inline]
     pub fn live_in(&self, block: Block) -> &[Local] {
         &self.live_in[block.index()]
     }

@@ -3,11 +3,13 @@
 pub(crate) mod calls;
 mod cfg;
 mod cold;
+mod dominators;
 mod liveness;
 mod loops;
 
 pub use calls::tail_call_cycles;
 pub use cfg::Cfg;
+pub(crate) use cfg::reverse_postorder;
 pub use cold::cold_blocks;
 pub use liveness::Liveness;
 pub use loops::Loops;

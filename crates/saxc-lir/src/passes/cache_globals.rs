@@ -182,7 +182,10 @@ impl Cacher {
     }
 
     fn rewrite_block(&self, insts: &mut Vec<Inst>, mut state: State, written_again: Set) -> State {
-        for mut inst in std::mem::replace(insts, Vec::with_capacity(insts.len() + 2)) {
+        let matters =
+            |inst: &Inst| inst.op.is_call() || matches!(inst.op, Op::GlobalGet(_) | Op::GlobalSet(_));
+        let first = insts.iter().position(matters).unwrap_or(insts.len());
+        for mut inst in insts.split_off(first) {
             match inst.op {
                 Op::GlobalGet(global) if let Some((set, cache)) = self.cache(global) => {
                     insts.extend(self.loads(set & !state.valid));

@@ -7,8 +7,7 @@ use crate::{Block, Body, Operand, Terminator};
 /// Ensures that every block is reachable, and that their numbers are in reverse postorder.
 pub(super) fn tidy(body: &mut Body) {
     if body.blocks[Block::new(0)].terminator.successors().is_empty() {
-        body.blocks = std::mem::take(&mut body.blocks).into_iter().take(1).map(|(_, data)| data).collect();
-        return;
+        return body.remove_unreachable_blocks();
     }
     skip_empty_blocks(body);
     body.blocks.values_mut().for_each(|data| _ = decide(&mut data.terminator));

@@ -3,13 +3,13 @@
 //! Two accesses are known apart if their regions differ, or if they share a base and their ranges do not overlap. A
 //! call may touch anything. Only a few recent facts are kept, so the pass is linear.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
 use super::cache_globals::cache_globals;
 use super::simplify::simplify_body;
 use crate::analysis::Cfg;
-use crate::{Access, Block, Body, Inst, Local, Module, Op, Operand, Width};
+use crate::{Access, Body, Inst, Local, Module, Op, Operand, Width};
 
 const MAX_FACTS: usize = 12;
 
@@ -68,13 +68,13 @@ type Facts = SmallVec<[(Place, Operand); 2]>;
 
 fn forward_values(body: &mut Body) {
     let cfg = Cfg::new(body);
-    let mut at_end: SecondaryMap<Block, Facts> = SecondaryMap::new();
+    let mut at_end: Vec<Facts> = body.blocks.keys().map(|_| Facts::new()).collect();
     for &block in cfg.order() {
         let mut facts = Facts::new();
         // A back edge comes from a block without facts yet, so nothing is known at the top of a loop.
         if let [first, others @ ..] = cfg.predecessors(block) {
-            let is_common = |fact: &&_| others.iter().all(|&other| at_end[other].contains(fact));
-            facts.extend(at_end[*first].iter().filter(is_common).copied());
+            let is_common = |fact: &&_| others.iter().all(|&other| at_end[other.index()].contains(fact));
+            facts.extend(at_end[first.index()].iter().filter(is_common).copied());
         }
         // A forwarded load is a copy, and what follows must see through it.
         let mut copies: SmallVec<[(Operand, Operand); MAX_FACTS]> = SmallVec::new();
@@ -92,7 +92,7 @@ fn forward_values(body: &mut Body) {
             }
             stays
         });
-        at_end[block] = facts;
+        at_end[block.index()] = facts;
     }
 }
 
@@ -127,6 +127,9 @@ fn forward_through(inst: &mut Inst, facts: &mut Facts) -> bool {
 }
 
 fn remove_overwritten_stores(insts: &mut Vec<Inst>) {
+    if insts.iter().filter(|inst| matches!(inst.op, Op::Store(_))).count() < 2 {
+        return;
+    }
     let mut overwritten: SmallVec<[Place; 2]> = SmallVec::new();
     insts.reverse();
     insts.retain(|inst| {

@@ -29,7 +29,12 @@ pub(super) fn simplify_body(body: &mut Body, params: usize) {
 
 fn count_reads(body: &Body) -> Vec<u32> {
     let mut reads = vec![0; body.locals.len()];
-    body.uses().for_each(|local| reads[local.index()] += 1);
+    for data in body.blocks.values() {
+        for inst in &data.insts {
+            inst.uses().for_each(|local| reads[local.index()] += 1);
+        }
+        data.terminator.uses().for_each(|local| reads[local.index()] += 1);
+    }
     reads
 }
 
