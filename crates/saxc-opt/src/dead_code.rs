@@ -5,6 +5,7 @@
 
 use cranelift_entity::EntityRef;
 use saxc_mir::{Block, Cfg, Function, Inst, Op, Rep, Terminator, Value};
+use smallvec::SmallVec;
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -23,7 +24,9 @@ pub(crate) fn remove_dead_code(function: &mut Function) {
             _ => !is_removable(function, inst) || inst.results.iter().any(|result| live[result.index()]),
         });
         function.blocks[block].insts = insts;
-        if let Terminator::Jump(target, args) = &function.blocks[block].end {
+        if let Terminator::Jump(target, args) = &function.blocks[block].end
+            && !function.blocks[*target].params.iter().all(|param| live[param.index()])
+        {
             let kept =
                 args.iter().zip(&function.blocks[*target].params).filter(|(_, param)| live[param.index()]);
             function.blocks[block].end = Terminator::Jump(*target, kept.map(|(&arg, _)| arg).collect());
@@ -42,8 +45,9 @@ fn is_removable(function: &Function, inst: &Inst) -> bool {
 
 fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
     let mut sources = vec![Source::None; function.value_count()];
-    let mut jumps: Vec<Vec<Block>> = vec![Vec::new(); function.blocks.len()];
-    let mut work: Vec<Value> = function.tags.iter().map(|tag| tag.1).collect();
+    let mut jumps: Vec<SmallVec<[Block; 4]>> = function.blocks.keys().map(|_| SmallVec::new()).collect();
+    let mut work: Vec<Value> = Vec::with_capacity(function.value_count());
+    work.extend(function.tags.iter().map(|tag| tag.1));
     for &block in order {
         let data = &function.blocks[block];
         for (position, param) in data.params.iter().enumerate() {

@@ -14,6 +14,7 @@ mod identity;
 mod inline;
 mod lengths;
 mod live_ctors;
+mod orphans;
 mod recursion;
 mod regions;
 mod simplify;
@@ -49,7 +50,7 @@ pub fn optimise(module: &mut Module) {
     // A closure's code is finished before the function that makes it, which may then inline it.
     let graph = CallGraph::with_edges(module, |function| closures::callees_and_methods(module, function));
     let inliner = Inliner::new(module, &graph, false);
-    for id in graph.functions() {
+    orphans::change_each(module, graph.functions(), |module, id| {
         edit(module, id, &live, |function, context| {
             clean(function, context);
             inline_calls(function, context, &inliner);
@@ -59,7 +60,7 @@ pub fn optimise(module: &mut Module) {
             identity::skip_idle_walk(function, context.id);
             close_loops(function, context);
         });
-    }
+    });
 
     let has_closures = module.functions.values().any(|f| matches!(f.role, Role::Dispatcher(_)));
     if has_closures {
@@ -75,12 +76,12 @@ pub fn optimise(module: &mut Module) {
             .enumerate()
             .for_each(|(n, group)| order.extend(group.iter().map(|&id| (n, id))));
         order.sort_by_key(|&(group, id)| (group, !matches!(module.functions[id].role, Role::Dispatcher(_))));
-        for (_, id) in order {
+        orphans::change_each(module, order.into_iter().map(|(_, id)| id), |module, id| {
             edit(module, id, &live, |function, context| {
                 clean(function, context);
                 improve(function, context, &inliner);
             });
-        }
+        });
     }
 
     let graph = CallGraph::new(module);
@@ -105,6 +106,12 @@ pub fn optimise(module: &mut Module) {
     }
 }
 
+/// Leaves only the signature of a function.
+fn take_body(slot: &mut Function) -> Function {
+    let signature = Function::new(String::new(), slot.role, &slot.reps(slot.params()), slot.results.clone());
+    std::mem::replace(slot, signature)
+}
+
 /// Runs `pass` on one function, with the rest of the module at hand.
 fn edit(
     module: &mut Module,
@@ -112,9 +119,7 @@ fn edit(
     live: &LiveCtors,
     pass: impl FnOnce(&mut Function, &mut Context<'_>),
 ) {
-    let slot = &mut module.functions[id];
-    let signature = Function::new(String::new(), slot.role, &slot.reps(slot.params()), slot.results.clone());
-    let mut function = std::mem::replace(slot, signature);
+    let mut function = take_body(&mut module.functions[id]);
     pass(&mut function, &mut Context { id, data: &mut module.data, functions: &module.functions, live });
     module.functions[id] = function;
 }

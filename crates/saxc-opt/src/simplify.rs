@@ -5,6 +5,8 @@
 //! known constructor stays, with dead results, because it still frees the cell if another path
 //! keeps the allocation alive.
 
+use std::collections::hash_map::Entry;
+
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
@@ -43,16 +45,19 @@ struct Simplifier<'a, 'b> {
     incoming: Vec<smallvec::SmallVec<[Block; 2]>>,
     /// For each target of a live switch, what the switch found.
     cases: Vec<Option<(Value, u32)>>,
+    /// A buffer for the old instructions of the block at hand.
+    unvisited: Vec<Inst>,
 }
 
 pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) {
     let cfg = Cfg::new(function);
     let mut simplifier = Simplifier {
         known: vec![Known::default(); function.value_count()],
-        computed: FxHashMap::default(),
-        undo: Vec::new(),
+        computed: FxHashMap::with_capacity_and_hasher(32, Default::default()),
+        undo: Vec::with_capacity(32),
         contents: Contents::default(),
-        incoming: vec![Default::default(); function.blocks.len()],
+        incoming: function.blocks.keys().map(|_| Default::default()).collect(),
+        unvisited: Vec::new(),
         cases: vec![None; function.blocks.len()],
         function,
         context,
@@ -150,10 +155,10 @@ impl Simplifier<'_, '_> {
 
     fn block(&mut self, block: Block) {
         self.contents.forget();
-        let insts = std::mem::take(&mut self.function.blocks[block].insts);
-        self.function.blocks[block].insts.reserve(insts.len());
+        let mut insts = std::mem::take(&mut self.unvisited);
+        insts.append(&mut self.function.blocks[block].insts);
         let mut end = std::mem::take(&mut self.function.blocks[block].end);
-        for mut inst in insts {
+        for mut inst in insts.drain(..) {
             inst.args.iter_mut().for_each(|arg| *arg = self.resolve(*arg));
             let stops = matches!(inst.op, Op::FailIf(_)) && self.function.as_bits(inst.args[0]) == Some(1);
             self.inst(block, inst);
@@ -162,6 +167,7 @@ impl Simplifier<'_, '_> {
                 break;
             }
         }
+        self.unvisited = insts;
         if block == Function::ENTRY {
             for index in 0..self.function.tags.len() {
                 self.function.tags[index].1 = self.resolve(self.function.tags[index].1);
@@ -271,11 +277,14 @@ impl Simplifier<'_, '_> {
         if !is_pure {
             return false;
         }
-        let key = (inst.op.clone(), inst.args.clone());
-        let Some(earlier) = self.computed.get(&key).cloned() else {
-            self.computed.insert(key.clone(), inst.results.clone());
-            self.undo.push(Undo::Computed(key));
-            return false;
+        let key = || (inst.op.clone(), Values::from_slice(&inst.args));
+        let earlier = match self.computed.entry(key()) {
+            Entry::Occupied(entry) => Values::from_slice(entry.get()),
+            Entry::Vacant(entry) => {
+                entry.insert(Values::from_slice(&inst.results));
+                self.undo.push(Undo::Computed(key()));
+                return false;
+            }
         };
         let pairs = || inst.results.iter().zip(&earlier);
         let agree = pairs().all(|(&new, &old)| self.function.rep(new) == self.function.rep(old));

@@ -36,6 +36,10 @@ pub(crate) fn inline_calls<'b>(
     let mut copies: FxHashMap<(FuncId, Vec<Rep>), Block> = FxHashMap::default();
     for block in (0..original).map(Block::new) {
         let data = &mut function.blocks[block];
+        let has_calls = data.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)));
+        if !has_calls && !matches!(data.end, Terminator::TailCall(..)) {
+            continue;
+        }
         let (insts, end, site) = (std::mem::take(&mut data.insts), std::mem::take(&mut data.end), data.site);
         let mut current = block;
         for inst in insts {

@@ -97,6 +97,9 @@ fn absorb(function: &mut Function, block: Block, target: Block) {
 
 fn drop_unreachable(function: &mut Function) {
     let order = Cfg::order_of(function);
+    if order.iter().copied().eq(function.blocks.keys()) {
+        return;
+    }
     let mut renumbered = vec![Function::ENTRY; function.blocks.len()];
     order.iter().enumerate().for_each(|(rank, block)| renumbered[block.index()] = Block::new(rank));
     let mut blocks = PrimaryMap::with_capacity(order.len());
