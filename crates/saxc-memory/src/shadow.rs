@@ -3,6 +3,8 @@
 //! Slots are addressed from the global top of the shadow stack, which is read again after each call
 //! because the collector may move the stack. `runtime/tracing.lir` describes a frame.
 
+mod wide;
+
 use cranelift_entity::{EntityRef, SecondaryMap};
 use saxc_bitmap::{Bit, WordFormat, compose};
 use saxc_lir::{
@@ -11,6 +13,7 @@ use saxc_lir::{
 };
 use saxc_shadow_stack::{self as shadow, BlockWriter, Edit, Kind, Plan};
 
+use self::wide::WideFrame;
 use crate::emitter::Linker;
 use crate::function::Lowered;
 
@@ -46,7 +49,9 @@ pub(crate) fn spill_roots(
         }
         largest = largest.max(plan.frame_size());
         if plan.frame_size() > 0 {
-            Rewriter { body, function, plan: &plan, stack, collect, insts: Vec::new() }.run();
+            let may_spill = linker.options.spills.only_collecting_calls.then_some(&collects[..]);
+            let wide = WideFrame::new(plan.frame_size(), may_spill);
+            Rewriter { body, function, plan: &plan, stack, collect, wide, insts: Vec::new() }.run();
         }
     }
     // A frame may be written above the limit, and one more pushed on it to call the collector.
@@ -137,26 +142,28 @@ struct Rewriter<'a> {
     plan: &'a Plan,
     stack: Stack,
     collect: Func,
+    wide: Option<WideFrame<'a>>,
     /// The instructions of the block being written.
     insts: Vec<Inst>,
 }
 
 impl Rewriter<'_> {
     fn run(mut self) {
+        if let Some(wide) = self.wide {
+            self.open_wide_frame(wide);
+        }
         for original in (0..self.body.blocks.len()).map(Block::new) {
-            let BlockData { insts, terminator, .. } = self.body.blocks[original].clone();
+            let data = &mut self.body.blocks[original];
+            let (insts, terminator) = (std::mem::take(&mut data.insts), std::mem::take(&mut data.terminator));
             let site =
                 |index: usize| shadow::Site { block: shadow::Block(original.as_u32()), index: index as u32 };
             let (mut block, count) = (original, insts.len());
             for (index, inst) in insts.into_iter().enumerate() {
                 self.edits(site(index));
-                let roots: Vec<_> =
-                    if inst.op.is_call() { self.plan.roots(site(index)).collect() } else { Vec::new() };
-                if roots.is_empty() {
+                let Some(bytes) = self.frame_around(inst.op, site(index)) else {
                     self.insts.push(inst);
                     continue;
-                }
-                let bytes = self.describe_frame(&roots);
+                };
                 let top = self.move_top(BinaryOp::Add, bytes);
                 if inst.op != Op::Call(self.collect) {
                     block = self.check_limit(block, top);
@@ -168,6 +175,15 @@ impl Rewriter<'_> {
             self.edits(site(count + 1));
             self.end(block, terminator);
         }
+    }
+
+    /// Readies the frame that an instruction needs, if any, and returns its size.
+    fn frame_around(&mut self, op: Op, site: shadow::Site) -> Option<u32> {
+        if let Some(wide) = self.wide {
+            return wide.bytes_around(op);
+        }
+        let roots: Vec<_> = op.is_call().then(|| self.plan.roots(site).collect())?;
+        (!roots.is_empty()).then(|| self.describe_frame(&roots))
     }
 
     fn value(&mut self, op: Op, args: &[Operand]) -> Local {
@@ -195,6 +211,9 @@ impl Rewriter<'_> {
                 Edit::Spill(..) => Inst::new(Op::Store(access), &[top, local.into()], &[]),
                 Edit::Restore(..) => Inst::new(Op::Load(access), &[top], &[local]),
             });
+            if let (Edit::Spill(..), Some(wide)) = (edit, self.wide) {
+                self.mark_slot(wide, top, local, slot.0);
+            }
         }
     }
 

@@ -59,6 +59,37 @@ fn sixty_thousand_temporaries_live_at_once() {
 }
 
 #[test]
+fn six_hundred_roots_in_one_frame_survive_collections() {
+    let define = each(0..600, "\n", |i| {
+        format!(
+            "cut k : int write k {i} cut n : int call _mul_ n k one cut x{i} : string call _show_ x{i} n
+                 cut y{i} : a read => make (n, y{i})"
+        )
+    });
+    let join = each(0..600, "\n", |i| {
+        format!(
+            "cut t : string read => show (y{i}, t) cut u : string call _string_concat_ u x{i} t
+                 cut s{} : string call _string_concat_ s{0} s{i} u",
+            i + 1
+        )
+    });
+    // Without specialising, `y` is a root in one call and a number that looks like an address in the other.
+    let work = format!(
+        "proc join[@shared a] (d : string) (one : int) (make : int => a) (show : a => string) =
+           {define} cut s0 : string write s0 \"\" {join} id d s600
+         proc work (d : int) (one : int) =
+           cut number : int => int write number {{ | (n, r) => cut k : int write k 512 call _mul_ r n k }}
+           cut text : int => string write text {{ | (n, r) => call _show_ r n }}
+           cut same : string => string write same {{ | (s, r) => id r s }}
+           cut s : string call join[int] s one number text cut t : string call join[string] t one text same
+           cut both : string call _string_concat_ both s t cut u : 1 call _print_ u both id d one"
+    );
+    let [numbers, texts] = [512, 1].map(|factor| each(0..600, "", |i| format!("{i}{}", i * factor)));
+    let ways = "// only: interpret, copying (the frame is the copying model's)\n";
+    expect(&format!("{ways}{}", on_opaque_one(&work)), &format!("{numbers}{texts}value main = 1\n"));
+}
+
+#[test]
 fn two_thousand_procs_and_types() {
     let definitions = each(0..2000, "\n", |i| {
         let next = i + 1;
