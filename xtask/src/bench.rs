@@ -3,7 +3,6 @@
 mod chart;
 mod entrant;
 mod report;
-mod stopwatch;
 mod suites;
 
 use std::fs;

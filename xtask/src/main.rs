@@ -7,6 +7,8 @@ mod bench;
 mod conform;
 mod loader;
 mod package;
+mod scale;
+mod stopwatch;
 mod test;
 mod tools;
 mod web;
@@ -32,6 +34,8 @@ enum Task {
     Web(web::Web),
     /// Install saxc from its packages and from git, and depend on it, outside the checkout
     Package(package::Package),
+    /// Check that time and memory grow in step with the size of a program
+    Scale(scale::Scale),
 }
 
 fn main() -> ExitCode {
@@ -42,6 +46,7 @@ fn main() -> ExitCode {
         Task::Loader(task) => task.run(),
         Task::Web(task) => task.run(),
         Task::Package(task) => task.run(),
+        Task::Scale(task) => task.run(),
     };
     if let Err(error) = result {
         eprintln!("error: {error}");

@@ -64,12 +64,17 @@ impl Package {
 
     /// Packages and unpacks every crate. Returns a Cargo configuration that puts them in the registry's place.
     fn unpack_crates(&self, outside: &Path) -> Result<PathBuf> {
+        const UNPUBLISHED: &str = "saxc-bench";
         // The builds that follow are the verification.
-        let flags = ["--workspace", "--exclude", "xtask", "--no-verify", "--allow-dirty"];
+        let flags =
+            ["--workspace", "--exclude", "xtask", "--exclude", UNPUBLISHED, "--no-verify", "--allow-dirty"];
         succeed(self.cargo(tools::workspace(), "package")?.args(flags))?;
         let mut patch = String::from("[patch.crates-io]\n");
         for entry in fs::read_dir(tools::workspace().join("crates"))? {
             let name = entry?.file_name().to_string_lossy().into_owned();
+            if name == UNPUBLISHED {
+                continue;
+            }
             let archive = target()?.join(format!("package/{name}-{}.crate", env!("CARGO_PKG_VERSION")));
             succeed(Command::new("tar").current_dir(outside).arg("-xzf").arg(archive))?;
             patch += &format!("{name} = {{ path = {:?} }}\n", unpacked(outside, &name));

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use super::stopwatch::{self, Sample};
 use super::suites::{Engine, How, Source};
 use crate::Result;
+use crate::stopwatch::{self, Sample};
 use crate::tools::{self, Scratch};
 
 /// OCaml gets the better of its default minor heap and a large one.

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::entrant::Entrant;
-use super::stopwatch::Sample;
 use super::suites::Suite;
+use crate::stopwatch::Sample;
 
 pub struct Table<'a> {
     pub suite: &'a Suite,
