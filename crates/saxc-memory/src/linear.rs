@@ -136,6 +136,7 @@ impl Objects for LinearMemory<'_> {
         library.define_const("HAS_OBJECTS", needs.objects);
         library.define_const("HAS_COUNTS", needs.objects || !needs.sizes.is_empty());
         library.define_const("HAS_STACK", needs.stack);
+        library.define_const("CHECKED", self.model.watches_reads());
         library.define_const("STATIC_END", self.static_end);
         library.define_const("HEADER", self.shapes.header);
         library.define_const("BODY", self.shapes.body());

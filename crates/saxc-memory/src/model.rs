@@ -75,7 +75,8 @@ pub trait MemoryModel {
         false
     }
 
-    /// Whether compiled code calls `touch` before it reads a cell, under [`Discipline::Counted`].
+    /// Whether compiled code calls `touch` before it reads a cell, under [`Discipline::Counted`], and
+    /// poisons what it pops.
     fn watches_reads(&self) -> bool {
         false
     }
