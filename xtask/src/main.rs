@@ -5,6 +5,7 @@
 
 mod bench;
 mod conform;
+mod generate;
 mod loader;
 mod package;
 mod scale;
@@ -26,6 +27,9 @@ enum Task {
     Test(test::Test),
     /// Check that every `.sax` file in a folder prints its `.val` file
     Conform(conform::Conform),
+    /// Compare the interpreter and compiled code on generated programs
+    #[command(disable_help_flag = true)]
+    Generate(generate::Generate),
     /// Time the benchmarks beside native OCaml
     Bench(bench::Bench),
     /// Check the JavaScript loader under Node, and its declarations under tsc
@@ -42,6 +46,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Test(task) => task.run(),
         Task::Conform(task) => task.run(),
+        Task::Generate(task) => task.run(),
         Task::Bench(task) => task.run(),
         Task::Loader(task) => task.run(),
         Task::Web(task) => task.run(),
