@@ -5,6 +5,7 @@ external get : 'a array -> int -> 'a = "_buffer_get_"
 external set : 'a array -> int -> 'a -> unit = "_buffer_set_"
 let unsafe_get = get and unsafe_set = set and make = _array and create = _array
 let create_float n = make n 0.
+let make_float = create_float
 
 let init n f =
   if n < 0 then invalid_arg "Array.init"

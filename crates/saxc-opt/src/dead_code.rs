@@ -48,6 +48,8 @@ fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
     let mut jumps: Vec<SmallVec<[Block; 4]>> = function.blocks.keys().map(|_| SmallVec::new()).collect();
     let mut work: Vec<Value> = Vec::with_capacity(function.value_count());
     work.extend(function.tags.iter().map(|tag| tag.1));
+    // A loop with no way out keeps what it builds, so that it runs out of memory and does not hang.
+    let has_exit = order.iter().any(|&block| function.blocks[block].end.successor(0).is_none());
     for &block in order {
         let data = &function.blocks[block];
         for (position, param) in data.params.iter().enumerate() {
@@ -66,7 +68,10 @@ fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
         }
         match &data.end {
             Terminator::Jump(_, args) if args.is_empty() => {}
-            Terminator::Jump(target, _) => jumps[target.index()].push(block),
+            Terminator::Jump(target, _) => {
+                jumps[target.index()].push(block);
+                work.extend(function.blocks[*target].params.iter().filter(|_| !has_exit));
+            }
             end => work.extend_from_slice(end.args()),
         }
     }

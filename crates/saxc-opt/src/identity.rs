@@ -14,6 +14,8 @@ use saxc_mir::{
     Value, Values,
 };
 
+use crate::endless::lacks_base_case;
+
 /// The largest function to try, and the most pairs of a result and a parameter.
 const LARGEST: usize = 1000;
 const MOST_CLAIMS: usize = 12;
@@ -57,6 +59,9 @@ pub(crate) fn split_off_worker(
         return None;
     }
     if !reads() && function.callees().all(|callee| callee != id) {
+        return None;
+    }
+    if lacks_base_case(function, id) {
         return None;
     }
     let cfg = Cfg::new(function);

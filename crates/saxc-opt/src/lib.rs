@@ -9,6 +9,7 @@
 mod closures;
 mod contents;
 mod dead_code;
+mod endless;
 mod fold;
 mod identity;
 mod inline;

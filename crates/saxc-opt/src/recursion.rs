@@ -12,6 +12,7 @@ use saxc_mir::{
 };
 
 use crate::Context;
+use crate::endless::lacks_base_case;
 
 /// How far to follow tail calls when showing that they cannot come back.
 const TAIL_SEARCH: usize = 32;
@@ -47,7 +48,7 @@ pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> boo
     if !movable || !function.callees().any(|callee| callee == context.id) {
         return false;
     }
-    let may_surround = other_tail_calls_end(function, context);
+    let may_surround = other_tail_calls_end(function, context) && !lacks_base_case(function, context.id);
     let pops = function.insts().any(|inst| inst.op == Op::Pop);
     let mut around = vec![Around::Nothing; function.results.len()];
     let mut recursions: Vec<Recursion> =

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use saxc_mir::{Block, BlockData, Cfg, Function, Op, Terminator, Value};
 
 use crate::Context;
+use crate::endless::lacks_base_case;
 
 /// The most instructions that are copied to put a recursive call next to the return it feeds.
 const COPIED_BEFORE_RETURN: usize = 4;
@@ -16,14 +17,18 @@ pub(crate) fn tidy(function: &mut Function, context: &Context<'_>) {
         skip_trivial_blocks(function, context);
         drop_unreachable(function);
     }
+    let mut is_endless = None;
     for index in 0..function.blocks.len() {
-        let block = &mut function.blocks[Block::new(index)];
+        let block = &function.blocks[Block::new(index)];
         if let (Terminator::Return(values), Some(last)) = (&block.end, block.insts.last())
             && let Op::Call(callee) = last.op
             && last.results == *values
             && context.functions[callee].results == function.results
+            && !(callee == context.id && *is_endless.get_or_insert_with(|| lacks_base_case(function, callee)))
         {
-            (block.end, block.site) = (Terminator::TailCall(callee, last.args.clone()), last.site);
+            let tail_call = (Terminator::TailCall(callee, last.args.clone()), last.site);
+            let block = &mut function.blocks[Block::new(index)];
+            (block.end, block.site) = tail_call;
             block.insts.pop();
         }
     }
