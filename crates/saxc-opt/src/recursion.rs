@@ -48,7 +48,8 @@ pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> boo
     if !movable || !function.callees().any(|callee| callee == context.id) {
         return false;
     }
-    let may_surround = other_tail_calls_end(function, context) && !lacks_base_case(function, context.id);
+    let (may_surround, is_endless) =
+        (other_tail_calls_end(function, context), lacks_base_case(function, context.id));
     let pops = function.insts().any(|inst| inst.op == Op::Pop);
     let mut around = vec![Around::Nothing; function.results.len()];
     let mut recursions: Vec<Recursion> =
@@ -60,7 +61,8 @@ pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> boo
             Around::Cells(Place::Stack) if pops => false,
             _ => may_surround && (old == Around::Nothing || old == new),
         };
-        let fits = recursion.around.iter().zip(&around).all(fits);
+        let fits =
+            !(is_endless && recursion.call.is_some()) && recursion.around.iter().zip(&around).all(fits);
         if fits {
             let surrounded =
                 recursion.around.iter().zip(&mut around).filter(|(new, _)| **new != Around::Nothing);
