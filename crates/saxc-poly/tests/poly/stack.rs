@@ -136,7 +136,11 @@ fn what_never_escapes_is_inferred_and_popped_by_its_maker() {
 #[test]
 fn what_escapes_stays_on_the_heap() {
     assert!(!is_inferred("cut y : @shared ints call push[@shared] y n x id d n", ""));
-    assert!(!is_inferred("cut c : @shared cell[ints] call _cell_new_ c x id d n", ""));
+    // A buffer of unknown length stays on the heap, and so does what it holds. A local cell need not.
+    assert!(!is_inferred("cut b : @shared buffer[ints] call _buffer_new_ b n x id d n", ""));
+    let cell = "cut c : @shared cell[ints] call _cell_new_ c x";
+    assert!(is_inferred(&format!("{cell} id d n"), ""));
+    assert!(!is_inferred(&format!("{cell} cut u : 1 call _cell_set_ u c x id d n"), ""));
     assert!(!is_inferred("cut t : lazy[int] write t { | 'force(r) => call head[@shared] r x } id d n", ""));
 }
 
