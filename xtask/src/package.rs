@@ -64,15 +64,15 @@ impl Package {
 
     /// Packages and unpacks every crate. Returns a Cargo configuration that puts them in the registry's place.
     fn unpack_crates(&self, outside: &Path) -> Result<PathBuf> {
-        const UNPUBLISHED: &str = "saxc-bench";
+        const UNPUBLISHED: [&str; 4] = ["xtask", "saxc-bench", "saxc-differential", "saxc-generate"];
         // The builds that follow are the verification.
-        let flags =
-            ["--workspace", "--exclude", "xtask", "--exclude", UNPUBLISHED, "--no-verify", "--allow-dirty"];
-        succeed(self.cargo(tools::workspace(), "package")?.args(flags))?;
+        let flags = ["--workspace", "--no-verify", "--allow-dirty"];
+        let excluded = UNPUBLISHED.into_iter().flat_map(|name| ["--exclude", name]);
+        succeed(self.cargo(tools::workspace(), "package")?.args(flags).args(excluded))?;
         let mut patch = String::from("[patch.crates-io]\n");
         for entry in fs::read_dir(tools::workspace().join("crates"))? {
             let name = entry?.file_name().to_string_lossy().into_owned();
-            if name == UNPUBLISHED {
+            if UNPUBLISHED.contains(&name.as_str()) {
                 continue;
             }
             let archive = target()?.join(format!("package/{name}-{}.crate", env!("CARGO_PKG_VERSION")));

@@ -25,6 +25,8 @@ pub struct Campaign {
     pub seed: u64,
     /// The numbers of the programs.
     pub programs: Range<u64>,
+    /// A longer program is drawn again.
+    pub most_lines: usize,
     /// The ways to take turns.
     pub ways: Vec<Way>,
     /// How many of the Wasm ways each program goes through.
@@ -84,7 +86,11 @@ impl Campaign {
 
     /// The program with this `number`.
     pub fn program(&self, number: u64) -> Generated {
-        saxc_generate::program(Unstructured::new(&self.bytes(number)))
+        let bytes = self.bytes(number);
+        let draw = |skipped| saxc_generate::program(Unstructured::new(&bytes[skipped..]));
+        let short =
+            (0..INPUT_BYTES).map(draw).find(|program| program.source.lines().count() <= self.most_lines);
+        short.unwrap_or_else(|| draw(INPUT_BYTES))
     }
 
     fn bytes(&self, number: u64) -> Vec<u8> {
@@ -127,6 +133,7 @@ impl Default for Campaign {
         Self {
             seed: 0,
             programs: 0..1000,
+            most_lines: 10_000,
             ways: WAYS.to_vec(),
             ways_per_program: 1,
             c_every: 200,

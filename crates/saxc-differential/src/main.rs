@@ -8,10 +8,6 @@ use std::{fs, panic};
 use clap::Parser;
 use saxc_differential::{Campaign, Failure, WAYS, Way};
 
-/// A quarter of the time would go to the system's allocator.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// Compares the interpreter and compiled code on generated programs
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask generate")]
@@ -25,6 +21,9 @@ struct Arguments {
     /// The number of the first program
     #[arg(long, default_value_t = 0)]
     first: u64,
+    /// Draw again if a program is longer than this
+    #[arg(long, default_value_t = Campaign::default().most_lines)]
+    most_lines: usize,
     /// Only this way, as the report names it; may be repeated
     #[arg(long, value_parser = way)]
     way: Vec<Way>,
@@ -58,12 +57,18 @@ fn way(name: &str) -> Result<Way, String> {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let Arguments { seed, first, ways_per_program, c_every, threads, most_failures, shrink_attempts, .. } =
-        arguments;
-    let ways = if arguments.way.is_empty() { WAYS.to_vec() } else { arguments.way };
-    let programs = first..first.saturating_add(arguments.count);
-    let campaign =
-        Campaign { seed, programs, ways, ways_per_program, c_every, threads, most_failures, shrink_attempts };
+    let Arguments { seed, first, .. } = arguments;
+    let campaign = Campaign {
+        seed,
+        programs: first..first.saturating_add(arguments.count),
+        most_lines: arguments.most_lines,
+        ways: if arguments.way.is_empty() { WAYS.to_vec() } else { arguments.way },
+        ways_per_program: arguments.ways_per_program,
+        c_every: arguments.c_every,
+        threads: arguments.threads,
+        most_failures: arguments.most_failures,
+        shrink_attempts: arguments.shrink_attempts,
+    };
     if arguments.show {
         print!("{}", campaign.program(first).source);
         return ExitCode::SUCCESS;

@@ -207,7 +207,15 @@ impl Generator<'_> {
         });
         let value = Dest { is_last: true, ..self.fresh(lent) };
         self.construct(value);
-        self.call_with(dest, proc, &Substitution::default(), &[], &[value.name]);
+        let lend =
+            |this: &mut Self| _ = this.call_with(dest, proc, &Substitution::default(), &[], &[value.name]);
+        if !self.choose.chance(60) {
+            return lend(self);
+        }
+        // A path that does pop makes the proc keep a mark, which the other could misuse.
+        let test = self.comparison();
+        self.bind(value.name, lent);
+        self.choose_on(test, lend, |this| this.block(dest));
     }
 
     pub(super) fn call_new_proc(&mut self) {

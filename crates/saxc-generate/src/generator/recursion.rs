@@ -163,7 +163,7 @@ impl Generator<'_> {
         }
         let mut instance = Substitution::default();
         let variable = self.signatures[proc].variables.first().copied();
-        if self.choose.chance_if(fuel.is_some() && variable.is_some() && self.has_room(), 40)
+        if self.choose.chance_if(fuel.is_some() && variable.is_some() && self.building.is_empty(), 50)
             && let Some(variable) = variable
         {
             self.note(Feature::PolymorphicRecursion);
