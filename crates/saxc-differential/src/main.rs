@@ -1,5 +1,7 @@
 //! Long runs of the differential properties: `cargo xtask generate`.
 
+use std::fmt::Display;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -55,6 +57,15 @@ fn way(name: &str) -> Result<Way, String> {
     WAYS.iter().copied().find(|way| way.name() == name).ok_or_else(|| format!("the ways are: {}", names()))
 }
 
+/// A reader such as `head` may stop early.
+fn show(text: impl Display) {
+    if let Err(error) = write!(io::stdout(), "{text}")
+        && error.kind() != io::ErrorKind::BrokenPipe
+    {
+        eprintln!("error: cannot write the output: {error}");
+    }
+}
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let Arguments { seed, first, .. } = arguments;
@@ -70,7 +81,7 @@ fn main() -> ExitCode {
         shrink_attempts: arguments.shrink_attempts,
     };
     if arguments.show {
-        print!("{}", campaign.program(first).source);
+        show(campaign.program(first).source);
         return ExitCode::SUCCESS;
     }
 
@@ -93,6 +104,6 @@ fn main() -> ExitCode {
             eprintln!("error: cannot save it: {error}");
         }
     });
-    print!("{tally}");
+    show(tally);
     if has_failed.into_inner() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
