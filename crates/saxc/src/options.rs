@@ -70,9 +70,9 @@ options! {
     /// How hard to work at keeping references off the shadow stack. Less than the default needs
     /// [`Memory::Copying`], and is good only for measuring.
     spills: Spills = Spills::Lazy,
-    /// Whether to pass the heap pointer in and out of calls, and not keep it in a global. Needs
+    /// Whether to keep the heap pointer in a global, and not pass it in and out of calls. Needs
     /// [`Memory::Copying`].
-    thread_heap_pointer: bool = false,
+    global_heap_pointer: bool = false,
 
     /// Whether the program counts its allocations, and ends standard error with a line of JSON.
     stats: bool = false,
@@ -101,7 +101,7 @@ impl Options {
             "a JavaScript loader needs the target `wasm`"
         } else if self.gc_stress && self.memory != Memory::Copying {
             "stressing the collector needs the memory model `copying`"
-        } else if (self.spills != Spills::Lazy || self.thread_heap_pointer) && self.memory != Memory::Copying
+        } else if (self.spills != Spills::Lazy || self.global_heap_pointer) && self.memory != Memory::Copying
         {
             "only the memory model `copying` has spills and a heap pointer to choose for"
         } else if self.check_heap && self.memory != Memory::Rc {

@@ -10,7 +10,7 @@ use saxc_memory::{CheckedRc, Copying, Counts, Discipline, MemoryModel, Rc, WasmG
 use saxc_mir::{Data, Ownership};
 use saxc_poly::{ClosurePlan, Specialised, StackPlan};
 
-use crate::{Error, Memory, Options, OptionsError, Output, Spills, Stage, Target, loader};
+use crate::{Error, Memory, Options, Output, Spills, Stage, Target, loader};
 
 /// Why the pipeline stopped before its end.
 enum Stop {
@@ -94,16 +94,12 @@ impl Pipeline<'_> {
     ) -> ControlFlow<Stop, (saxc_lir::Module, Planned)> {
         let mut planned = self.plan(program, model.as_deref_mut())?;
         let (mir, counts, options) = (&planned.mir, &planned.counts, &self.lowering_options());
-        if self.options.thread_heap_pointer && !mir.exports.is_empty() {
-            let conflict = "a threaded heap pointer would be lost at a trap, so it cannot serve exports";
-            return Break(Stop::Error(OptionsError::new(conflict).into()));
-        }
         let mut lir = match model.map(|model| saxc_memory::lower(mir, counts, model, options)) {
             None => internal(saxc_memory::lower(mir, counts, &mut *planned.own_model, options))?,
             Some(Ok(lir)) => lir,
             Some(Err(error)) => return Break(Stop::Error(Error::Extension(error))),
         };
-        self.finish(&mut lir)?;
+        self.finish(&mut lir, !mir.exports.is_empty())?;
         self.show(Stage::Lir, || lir.to_string())?;
         Continue((lir, planned))
     }
@@ -186,13 +182,16 @@ impl Pipeline<'_> {
         lowering
     }
 
-    fn finish(&self, lir: &mut saxc_lir::Module) -> ControlFlow<Stop> {
+    fn finish(&self, lir: &mut saxc_lir::Module, has_exports: bool) -> ControlFlow<Stop> {
         let pages = self.options.max_memory.map(|bytes| bytes / u64::from(saxc_lir::PAGE_BYTES));
         lir.memory.maximum_pages =
             pages.and_then(|pages| pages.try_into().ok()).filter(|&pages| pages < 1 << 16);
         lir.remove_unused();
+        // A heap pointer that is passed along is lost at a trap, which an export must survive.
+        let Options { optimise, memory, global_heap_pointer, .. } = *self.options;
+        let is_passed = optimise && memory == Memory::Copying && !global_heap_pointer && !has_exports;
         let heap_pointer = lir.globals.iter().find(|(_, global)| global.name == "heap_next");
-        if let Some((global, _)) = heap_pointer.filter(|_| self.options.thread_heap_pointer) {
+        if let Some((global, _)) = heap_pointer.filter(|_| is_passed) {
             internal(saxc_lir::passes::pin_global(lir, global))?;
         }
         if self.options.optimise {

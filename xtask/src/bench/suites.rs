@@ -135,7 +135,7 @@ pub fn all() -> Vec<Suite> {
                 spills("once"),
                 spills("collecting"),
                 spills("static"),
-                sax("threaded", AsWritten, "--memory copying --thread-heap-pointer"),
+                sax("global", AsWritten, "--memory copying --global-heap-pointer"),
             ],
         ),
         Suite {

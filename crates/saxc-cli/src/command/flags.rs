@@ -43,9 +43,9 @@ pub(super) struct Flags {
     /// Stop at this step in optimising the shadow stack [default: lazy] (needs `--memory copying`)
     #[arg(long, value_name = "STEP", value_parser = one_of(Spills::ALL, Spills::name), help_heading = "Optimisations")]
     spills: Option<Spills>,
-    /// Pass the heap pointer in and out of calls (needs `--memory copying`)
+    /// Keep the heap pointer in a global, and do not pass it in and out of calls (needs `--memory copying`)
     #[arg(long, help_heading = "Optimisations")]
-    thread_heap_pointer: bool,
+    global_heap_pointer: bool,
 
     /// Count allocations, and end standard error with a line of JSON
     #[arg(long, help_heading = "Instruments")]
@@ -71,7 +71,7 @@ impl Flags {
             .borrow(!self.no_borrow)
             .reuse(!self.no_reuse)
             .spills(self.spills.unwrap_or(Spills::Lazy))
-            .thread_heap_pointer(self.thread_heap_pointer)
+            .global_heap_pointer(self.global_heap_pointer)
             .stats(self.stats)
             .gc_stress(self.gc_stress)
             .check_heap(self.check_heap)
@@ -93,7 +93,7 @@ impl Flags {
             (self.no_borrow, "--no-borrow"),
             (self.no_reuse, "--no-reuse"),
             (self.spills.is_some(), "--spills"),
-            (self.thread_heap_pointer, "--thread-heap-pointer"),
+            (self.global_heap_pointer, "--global-heap-pointer"),
         ]);
         let memory = self.memory.filter(|&memory| memory != Memory::Rc);
         let memory = memory.map(|memory| format!("--memory={memory}"));
