@@ -104,8 +104,7 @@ impl BodyBuilder<'_, '_> {
     }
 
     fn slice(&mut self, string: Value, start: Value, count: Value) -> Op {
-        let (zero, one) = (self.at.function.int(0), self.at.function.int(1));
-        self.fail_if(Failure::InvalidLength, Prim::Lt, [count, zero]);
+        let one = self.at.function.int(1);
         let length = self.at.push(Op::Length, &[string], &[Rep::I32])[0];
         let past_end = self.at.prim(Prim::Add, &[length, one]);
         self.fail_if(Failure::OutOfBounds, Prim::GeUnsigned, [start, past_end]);
