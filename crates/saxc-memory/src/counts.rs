@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use saxc_lir::Error;
-use saxc_mir::{Block, CallGraph, Form, FuncId, Function, Inst, Module, Op, Place, Rep, Terminator, Value};
+use saxc_mir::{Block, CallGraph, Form, FuncId, Function, Inst, Module, Op, Place, Terminator, Value};
 use saxc_rc::{BlockWriter, Edit, FunctionPlan, SizeClass, Use};
 
 use crate::held::held_by_stack;
@@ -34,7 +34,7 @@ impl Counts {
             if objects.has_value_stack() {
                 client.held[id] = held_by_stack(function, &module.data);
             }
-            if function.params().iter().any(|&param| function.rep(param) == Rep::Opaque) {
+            if function.has_opaque_params() {
                 function.callees().for_each(|callee| _ = client.pinned.insert(callee));
             }
         }

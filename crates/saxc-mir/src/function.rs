@@ -130,6 +130,11 @@ impl Function {
         &self.blocks[Self::ENTRY].params
     }
 
+    /// Whether any parameter is [`Rep::Opaque`].
+    pub fn has_opaque_params(&self) -> bool {
+        self.params().iter().any(|&param| self.rep(param) == Rep::Opaque)
+    }
+
     /// How many values have been made, dead ones included.
     pub fn value_count(&self) -> usize {
         self.values.len()

@@ -313,7 +313,7 @@ pub(crate) fn skip_idle_walk(function: &mut Function, id: FuncId) {
             }
         })
     };
-    let opaque = function.params().iter().any(|&param| function.rep(param) == Rep::Opaque);
+    let opaque = function.has_opaque_params();
     let tags_stay = function.tags.iter().all(|tag| function.params().contains(&tag.1));
     if !cfg.has_loop() && !opaque && tags_stay && (0..function.params().len().min(MOST_CLAIMS)).any(descends)
     {

@@ -43,8 +43,7 @@ enum Carried {
 /// Returns whether a loop was made.
 pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> bool {
     let params = function.params().clone();
-    let movable = function.tags.iter().all(|(_, tag)| params.contains(tag))
-        && params.iter().all(|&param| function.rep(param) != Rep::Opaque);
+    let movable = function.tags.iter().all(|(_, tag)| params.contains(tag)) && !function.has_opaque_params();
     if !movable || !function.callees().any(|callee| callee == context.id) {
         return false;
     }

@@ -5,7 +5,7 @@
 //! place of each call that is likely to run often.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use saxc_mir::{Cfg, FuncId, Function, Op, Rep, Role, Terminator};
+use saxc_mir::{Cfg, FuncId, Function, Op, Role, Terminator};
 
 use crate::splice::{Choice, inline_calls, tags_agree};
 use crate::{Context, clean};
@@ -20,10 +20,6 @@ const GUARD: usize = 10;
 const FULL: usize = 600;
 
 pub(crate) type Guards = SecondaryMap<FuncId, Option<Function>>;
-
-fn has_opaque_params(function: &Function) -> bool {
-    function.params().iter().any(|&param| function.rep(param) == Rep::Opaque)
-}
 
 /// Returns whether anything was inlined.
 pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
@@ -49,7 +45,7 @@ pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
 /// The paths of a function that return without a call or a loop. All others call the function.
 pub(crate) fn guard_of(function: &Function, context: &mut Context<'_>) -> Option<Function> {
     let eligible = function.role == Role::Proc && !function.promised && function.tags.is_empty();
-    if !eligible || function.blocks.len() == 1 || function.size() > GUARDED || has_opaque_params(function) {
+    if !eligible || function.blocks.len() == 1 || function.size() > GUARDED || function.has_opaque_params() {
         return None;
     }
     let (mut guard, cfg) = (function.clone(), Cfg::new(function));
