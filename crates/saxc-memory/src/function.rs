@@ -1,6 +1,7 @@
 //! Lowers one function: its control flow, its calls, and the edits of its plan of counts.
 
 mod inst;
+mod twins;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -143,7 +144,8 @@ impl<'m> Lowerer<'_, 'm> {
     }
 
     fn block(&mut self, block: Block) {
-        let (data, target) = (&self.function.blocks[block], self.target(block));
+        // Nothing goes to a case that was merged with its twin.
+        let (data, Some(target)) = (&self.function.blocks[block], self.blocks[block]) else { return };
         self.e.code.switch_to(target);
         if matches!(data.end, Terminator::Unreachable) && block != Function::ENTRY {
             self.e.code.mark_cold();
@@ -237,7 +239,9 @@ impl<'m> Lowerer<'_, 'm> {
             }
             Terminator::Switch(value, cases) => {
                 let scalar = self.scalar(*value);
-                let targets: Vec<_> = cases.iter().map(|&(case, block)| (case, self.target(block))).collect();
+                let merged = twins::merge(self.function, self.plan, *value, cases);
+                let targets: Vec<_> =
+                    merged.iter().map(|&(case, block)| (case, self.target(block))).collect();
                 let Rep::Ptr(class) = scalar.rep else { return self.e.go_to_case(scalar.operand, &targets) };
                 let immediates = cases.iter().filter(|case| case.0 < self.e.data.classes[class].immediates);
                 immediates.for_each(|&(_, block)| self.immediates[block] = Some(*value));

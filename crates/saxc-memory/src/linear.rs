@@ -195,6 +195,11 @@ impl Objects for LinearMemory<'_> {
         [if self.counted { e.code.add(cell, offset) } else { e.code.copy(cell) }, e.code.copy(offset)]
     }
 
+    /// The store then goes to address 0, where no data lies.
+    fn can_fill_no_hole(&self, place: Place) -> bool {
+        self.counted && place == Place::Heap
+    }
+
     fn fill(
         &mut self,
         e: &mut Emitter<'_, '_>,

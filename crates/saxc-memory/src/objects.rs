@@ -97,6 +97,11 @@ pub(crate) trait Objects {
     /// The weak pointer and the number that [`Objects::fill`] needs to find a field.
     fn hole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, field: Field) -> [Local; 2];
 
+    /// Whether [`Objects::fill`] does no harm when the weak pointer is zero.
+    fn can_fill_no_hole(&self, _: Place) -> bool {
+        false
+    }
+
     fn fill(
         &mut self,
         e: &mut Emitter<'_, '_>,

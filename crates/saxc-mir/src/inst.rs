@@ -159,8 +159,9 @@ pub enum Op {
     Set(Field),
     /// `(cell)`: a weak pointer to a cell with an undefined field, and a number for that field.
     Hole(Field),
-    /// `(weak, number, x, first)`: defines the field of a hole, which is one of these. `first` is the weak
-    /// pointer through which the hole's cell is owned; naming it keeps that cell from being released.
+    /// `(weak, number, x, first)`: defines the field of a hole, which is one of these, and gives `first`, the
+    /// weak pointer through which the hole's cell is owned. If `weak` is zero there is no hole yet, and it
+    /// gives `x`. The result is weak too, or else takes over the reference.
     Fill(Box<[Field]>, Place),
     /// `(length, element...)`: a new array, whose length has been checked.
     ArrayNew(ClassId, Place),

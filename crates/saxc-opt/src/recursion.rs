@@ -246,7 +246,7 @@ impl Loop<'_> {
 
     /// Does the work around a recursive call before it, and replaces the call by a jump.
     fn repeat(&mut self, recursion: &Recursion) {
-        let mut block = recursion.block;
+        let block = recursion.block;
         let returned = Values::from(self.function.blocks[block].end.args());
         let mut holes: FxHashMap<usize, Values> = FxHashMap::default();
         let mut next = returned.clone();
@@ -289,7 +289,7 @@ impl Loop<'_> {
                     next.extend([*first, hole[0], hole[1]])
                 }
                 (Carried::Cells { .. }, _) => {
-                    next.push(self.attach(&mut block, position, returned[position], Rep::Weak));
+                    next.push(self.attach(block, position, returned[position], Rep::Weak));
                     next.extend_from_slice(&holes[&position]);
                 }
             }
@@ -298,7 +298,7 @@ impl Loop<'_> {
     }
 
     /// Makes an exit of the function deliver its results to what the loop has built.
-    fn finish(&mut self, mut block: Block) {
+    fn finish(&mut self, block: Block) {
         let site = self.function.blocks[block].site;
         let mut values = match self.function.blocks[block].end.clone() {
             Terminator::Return(values) => values,
@@ -314,27 +314,16 @@ impl Loop<'_> {
                 Carried::Accumulator(prim, accumulator) => {
                     self.function.push(block, Op::Prim(prim), &[accumulator, *value], &[rep], site)[0]
                 }
-                Carried::Cells { .. } => self.attach(&mut block, position, *value, rep),
+                Carried::Cells { .. } => self.attach(block, position, *value, rep),
             };
         }
         self.function.blocks[block].end = Terminator::Return(values);
     }
 
     /// Puts `value` in the hole if there is one, and returns the first cell, as `rep`.
-    fn attach(&mut self, block: &mut Block, position: usize, value: Value, rep: Rep) -> Value {
+    fn attach(&mut self, block: Block, position: usize, value: Value, rep: Rep) -> Value {
         let Carried::Cells { first, hole, fill } = &self.carried[position] else { return value };
-        let function = &mut *self.function;
-        let none = function.bits(Rep::Weak, 0);
-        let is_first =
-            function.push(*block, Op::Prim(Prim::Eq), &[hole[0], none], &[Rep::I32], Site::NONE)[0];
-        let (later, at_first) = function.branch(*block, is_first);
-        function.push(later, fill.clone(), &[hole[0], hole[1], value, *first], &[], Site::NONE);
-        *block = function.new_block(&[rep]);
-        for (from, root) in [(later, *first), (at_first, value)] {
-            let root = function.push(from, Op::Cast, &[root], &[rep], Site::NONE);
-            function.blocks[from].end = Terminator::Jump(*block, root);
-        }
-        function.blocks[*block].params[0]
+        self.function.push(block, fill.clone(), &[hole[0], hole[1], value, *first], &[rep], Site::NONE)[0]
     }
 }
 

@@ -10,8 +10,8 @@ use std::collections::hash_map::Entry;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Ownership, Prim, Rep, Role, Static,
-    Terminator, Value, Values,
+    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Ownership, Place, Prim, Rep, Role,
+    Static, Terminator, Value, Values,
 };
 use smallvec::smallvec;
 
@@ -226,8 +226,12 @@ impl Simplifier<'_, '_> {
         let same = match inst.op {
             Op::Prim(prim) => self.arithmetic(prim, &mut inst),
             Op::Cast => self.cast(&mut inst),
+            Op::Fill(..) if self.function.as_bits(inst.args[0]) == Some(0) => {
+                (inst.op, inst.args) = (Op::Cast, smallvec![inst.args[2]]);
+                self.cast(&mut inst)
+            }
             Op::Length => self.length(&mut inst),
-            Op::Construct(ctor, _) => self.construct(ctor, &inst),
+            Op::Construct(ctor, _) => self.reclose(block, &inst).or_else(|| self.construct(ctor, &inst)),
             Op::FailIf(_) if self.function.as_bits(inst.args[0]) == Some(0) => return,
             Op::FailIf(_) => {
                 self.assume(inst.args[0], 0);
@@ -353,6 +357,17 @@ impl Simplifier<'_, '_> {
             _ => return None,
         };
         Some(self.resolve(length))
+    }
+
+    /// A linear cell that has only just been opened need not be freed and made again.
+    fn reclose(&mut self, block: Block, construct: &Inst) -> Option<Value> {
+        let Op::Construct(ctor, Place::Heap) = construct.op else { return None };
+        let open = self.function.blocks[block].insts.last_mut()?;
+        let is_same = open.op == Op::Open(ctor) && open.results == construct.args;
+        (is_same && !self.context.data.class_of(ctor).on_stack).then(|| {
+            open.op = Op::Project(ctor);
+            open.args[0]
+        })
     }
 
     /// A cell that need not be made: static data, or the very cell that its fields came from.

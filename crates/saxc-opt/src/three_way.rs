@@ -19,6 +19,17 @@ fn comparison(function: &Function, block: Block) -> Option<(Prim, [Value; 2], [B
         .then(|| (*prim, [args[0], args[1]], [no, yes]))
 }
 
+/// Whether a side only moves on: by a little arithmetic, or by leaving a hole in the cell that it has just read.
+fn is_step(insts: &[Inst]) -> bool {
+    match insts {
+        [] | [Inst { op: Op::Prim(_), .. }] => true,
+        [Inst { op: Op::Construct(..), .. }, Inst { op: Op::Hole(_), .. }, Inst { op: Op::Fill(..), .. }] => {
+            true
+        }
+        _ => false,
+    }
+}
+
 pub(crate) fn test_equality_first(function: &mut Function) {
     for block in function.blocks.keys() {
         let Some((Prim::Lt, [a, b], [rest, less])) = comparison(function, block) else { continue };
@@ -30,19 +41,18 @@ pub(crate) fn test_equality_first(function: &mut Function) {
             _ => continue,
         };
         let next = |side: Block| match &function.blocks[side] {
-            data if data.insts.len() > 1 || data.insts.iter().any(|inst| !matches!(inst.op, Op::Prim(_))) => {
-                None
-            }
+            data if !is_step(&data.insts) => None,
             data => data.end.successor(0).filter(|_| matches!(data.end, Terminator::Jump(..))),
         };
         if function.blocks[rest].insts.len() > 1 || next(less).is_none() || next(less) != next(greater) {
             continue;
         }
         // The second comparison moves up with the first, since it may have other uses.
-        let (is_less, site) = (function.blocks[block].end.args()[0], function.blocks[block].site);
+        let site = function.blocks[block].site;
         let second = std::mem::take(&mut function.blocks[rest].insts);
         function.blocks[block].insts.extend(second);
         let is_equal = function.push(block, Op::Prim(Prim::Eq), &[a, b], &[Rep::I32], site)[0];
+        let is_less = function.push(rest, Op::Prim(Prim::Lt), &[a, b], &[Rep::I32], site)[0];
         function.blocks[block].end = Terminator::Switch(is_equal, vec![(0, rest), (1, equal)]);
         function.blocks[rest].end = Terminator::Switch(is_less, vec![(0, greater), (1, less)]);
     }

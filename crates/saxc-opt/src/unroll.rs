@@ -5,17 +5,18 @@
 //! place of each call that is likely to run often.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use saxc_mir::{Cfg, FuncId, Function, Op, Role, Terminator};
+use saxc_mir::{BlockData, Cfg, FuncId, Function, Op, Role, Terminator, Values};
 
 use crate::splice::{Choice, inline_calls, tags_agree};
 use crate::{Context, clean};
 
 /// A recursive function is inlined into itself while it stays within this size and depth.
-const UNROLLED: usize = 110;
+const UNROLLED: usize = 80;
 const UNROLL_DEPTH: usize = 5;
+const ALLOCATION: usize = 3;
 /// The largest function to look for a guard in, and the largest guard.
 const GUARDED: usize = 400;
-const GUARD: usize = 10;
+const GUARD: usize = 16;
 /// Past this size a caller takes no more guards.
 const FULL: usize = 600;
 
@@ -28,10 +29,16 @@ pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
     if function.role != Role::Proc || function.size() > UNROLLED / 2 || recursive_calls(function) == 0 {
         return false;
     }
+    // Calls in several arms would multiply the code, and beside a call of another function one call less is
+    // nothing.
+    let calls = |block: &&BlockData| block.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)));
+    if function.blocks.values().filter(calls).count() > 1 || function.callees().any(|id| id != context.id) {
+        return false;
+    }
     let body = function.clone();
     let mut changed = false;
     for _ in 0..UNROLL_DEPTH {
-        if function.size() + recursive_calls(function) * body.size() > UNROLLED {
+        if weight(function) + recursive_calls(function) * weight(&body) > UNROLLED {
             break;
         }
         changed |= inline_calls(function, |function, call| {
@@ -40,6 +47,12 @@ pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
         });
     }
     changed
+}
+
+/// A function's size, allowing for what its allocations expand to.
+fn weight(function: &Function) -> usize {
+    function.size()
+        + ALLOCATION * function.insts().filter(|inst| matches!(inst.op, Op::Construct(..))).count()
 }
 
 /// The paths of a function that return without a call or a loop. All others call the function.
@@ -72,7 +85,16 @@ pub(crate) fn guard_of(function: &Function, context: &mut Context<'_>) -> Option
         return None;
     }
     clean(&mut guard, context);
-    (guard.size() <= GUARD && guard.tail_callees().count() == 1).then_some(guard)
+    if guard.size() > GUARD {
+        return None;
+    }
+    // Each copy of the guard makes its call in one place.
+    let calling = guard.new_block(&[]);
+    for block in guard.blocks.values_mut().filter(|block| matches!(block.end, Terminator::TailCall(..))) {
+        block.end = Terminator::Jump(calling, Values::new());
+    }
+    guard.blocks[calling].end = give_up;
+    Some(guard)
 }
 
 /// Returns whether any call was replaced.

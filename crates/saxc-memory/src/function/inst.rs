@@ -1,7 +1,7 @@
 //! Lowers one instruction.
 
-use saxc_lir::{Local, Operand};
-use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Rep, Routine};
+use saxc_lir::{Local, Operand, Type};
+use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Prim, Rep, Routine};
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
@@ -71,9 +71,7 @@ impl Lowerer<'_, '_> {
             }
             Op::Set(field) => objects.replace(e, operands[0], field, args[1]),
             Op::Hole(field) => return objects.hole(e, operands[0], field)[..].into(),
-            Op::Fill(ref fields, place) => {
-                objects.fill(e, [operands[0], operands[1]], fields, place, args[2])
-            }
+            Op::Fill(ref fields, place) => return smallvec![self.fill(fields, place, args, reps[0])],
             Op::ArrayNew(class, place) => {
                 return smallvec![objects.new_array(e, class, place, operands[0], &args[1..])];
             }
@@ -108,6 +106,26 @@ impl Lowerer<'_, '_> {
             Op::Call(_) => unreachable!("a call converts its own operands"),
         }
         Locals::new()
+    }
+
+    fn fill(&mut self, fields: &[Field], place: Place, args: &[Scalar], rep: Rep) -> Local {
+        let &[weak, number, value, first] = args else { unreachable!("a fill has four operands") };
+        let hole = [weak.operand, number.operand];
+        let [later, at_first] = [first, value].map(|root| self.objects.convert(&mut self.e, root, rep));
+        if self.objects.can_fill_no_hole(place) {
+            self.objects.fill(&mut self.e, hole, fields, place, value);
+            return self.e.code.select(weak.operand, later, at_first);
+        }
+        let root = self.e.code.copy(at_first);
+        let none = self.objects.constant(&mut self.e, Rep::Weak, Constant::Bits(0));
+        let is_first = arithmetic::lower(&mut self.e.code, Prim::Eq, &[weak.operand, none], Type::I32);
+        let (filling, done) = (self.e.code.block(), self.e.code.block());
+        self.e.code.branch(is_first, done, filling);
+        self.e.code.switch_to(filling);
+        self.objects.fill(&mut self.e, hole, fields, place, value);
+        self.e.code.assign(root, later);
+        self.e.code.join(done);
+        root
     }
 
     fn fail_if(&mut self, condition: Operand, failure: Failure) {

@@ -41,7 +41,7 @@ impl LinearMemory<'_> {
             e.code.switch_to(cell);
         }
         let index = match TagPlace::of(class, self.shapes.has_header(class)) {
-            _ if cells.len() == 1 => return e.code.jump(cells[0].1),
+            _ if cells.iter().all(|case| case.1 == cells[0].1) => return e.code.jump(cells[0].1),
             TagPlace::Pointer => {
                 cells.iter_mut().for_each(|case| case.0 -= class.immediates);
                 e.code.and(value, 3)
