@@ -51,6 +51,11 @@ impl Body {
         self.blocks.values().map(BlockData::size).sum()
     }
 
+    /// Whether any jump goes to an earlier block, as one in every loop must.
+    pub fn may_loop(&self) -> bool {
+        self.blocks.iter().any(|(block, data)| data.terminator.successors().iter().any(|&next| next <= block))
+    }
+
     /// Makes `insts` run once, before all else.
     pub(crate) fn prepend(&mut self, insts: Vec<Inst>) {
         let (entry, moved) = (self.entry(), self.blocks.push(BlockData::default()));

@@ -12,10 +12,7 @@ use saxc_lir::{Block, Body, Terminator};
 const MAX_HEADER: usize = 4;
 
 pub(crate) fn rotate_loops(body: &mut Body) {
-    let only_goes_forwards = |(block, data): (Block, &saxc_lir::BlockData)| {
-        data.terminator.successors().iter().all(|&next| next > block)
-    };
-    if body.blocks.iter().all(only_goes_forwards) {
+    if !body.may_loop() {
         return;
     }
     let cfg = Cfg::new(body);

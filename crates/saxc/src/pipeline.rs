@@ -195,8 +195,7 @@ impl Pipeline<'_> {
             internal(saxc_lir::passes::pin_global(lir, global))?;
         }
         if self.options.optimise {
-            saxc_lir::passes::branches_to_selects(lir);
-            saxc_lir::passes::forward_memory(lir);
+            saxc_lir::passes::optimise(lir);
         }
         Continue(())
     }

@@ -3,13 +3,13 @@
 //! Two accesses are known apart if their regions differ, or if they share a base and their ranges do not overlap. A
 //! call may touch anything. Only a few recent facts are kept, so the pass is linear.
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, PrimaryMap};
 use smallvec::SmallVec;
 
 use super::cache_globals::cache_globals;
 use super::simplify::simplify_body;
 use crate::analysis::Cfg;
-use crate::{Access, Body, Inst, Local, Module, Op, Operand, Width};
+use crate::{Access, Body, Global, GlobalData, Inst, Local, Module, Op, Operand, Width};
 
 const MAX_FACTS: usize = 12;
 
@@ -20,14 +20,18 @@ pub fn forward_memory(module: &mut Module) {
     for func in module.funcs.keys() {
         let params = module.signature_of(func).params.len();
         let Some(body) = module.funcs[func].body_mut() else { continue };
-        // Copies hide that two addresses are the same.
-        simplify_body(body, params);
-        if cache_globals(body, &module.globals) {
-            simplify_body(body, params);
-        }
-        forward_values(body);
-        body.blocks.values_mut().for_each(|data| remove_overwritten_stores(&mut data.insts));
+        forward_body(body, params, &module.globals);
     }
+}
+
+pub(super) fn forward_body(body: &mut Body, params: usize, globals: &PrimaryMap<Global, GlobalData>) {
+    // Copies hide that two addresses are the same.
+    simplify_body(body, params);
+    if cache_globals(body, globals) {
+        simplify_body(body, params);
+    }
+    forward_values(body);
+    body.blocks.values_mut().for_each(|data| remove_overwritten_stores(&mut data.insts));
 }
 
 #[derive(Clone, Copy, PartialEq)]

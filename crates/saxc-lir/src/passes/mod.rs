@@ -12,6 +12,7 @@ mod preserve;
 mod select;
 mod simplify;
 mod split;
+mod stride;
 mod wide;
 
 pub use forward::forward_memory;
@@ -19,3 +20,16 @@ pub use limits::{Limits, fit_limits};
 pub use pin::pin_global;
 pub use select::branches_to_selects;
 pub use simplify::simplify;
+
+use crate::Module;
+
+/// Runs [`branches_to_selects`] and [`forward_memory`], and lets loops that walk a list guess its links.
+pub fn optimise(module: &mut Module) {
+    for func in module.funcs.keys() {
+        let params = module.signature_of(func).params.len();
+        let Some(body) = module.funcs[func].body_mut() else { continue };
+        select::convert_branches(body);
+        forward::forward_body(body, params, &module.globals);
+        stride::guess_links(body);
+    }
+}

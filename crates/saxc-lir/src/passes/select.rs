@@ -1,125 +1,110 @@
-//! Replaces a branch that only chooses between values by a select, which cannot be mispredicted.
+//! Replaces a branch that only chooses between values by selects, which cannot be mispredicted.
+//!
+//! The two sides may also store, if they make the same stores to different places or of different values. That is
+//! the step of a merge or a partition, whose comparison is as hard to predict as any.
+
+mod blend;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use smallvec::SmallVec;
 
+use self::blend::blend;
 use crate::{BinaryOp, Block, Body, Inst, Local, Module, Op, Operand, Terminator};
 
-/// The most arithmetic that one side may do, now that it always runs.
-const MOST_OPERATIONS: usize = 1;
-const MOST_COPIES: usize = 12;
-const MOST_SELECTS: usize = 2;
+/// The most instructions in a side. Most of them are copies.
+const LONGEST_SIDE: usize = 24;
 
-/// What one side of a branch leaves in the locals that it assigns.
-type Assigned = SmallVec<[(Local, Operand); 8]>;
+/// How much a blend of the two sides may compute, now that all of it always runs.
+struct Budget {
+    operations: usize,
+    selects: usize,
+}
 
-/// Turns each branch whose two sides are a few copies and cheap operations, and then meet, into selects.
+const WITHOUT_STORES: Budget = Budget { operations: 2, selects: 2 };
+const WITH_STORES: Budget = Budget { operations: 4, selects: 5 };
+
+/// Turns each branch whose two sides are a few copies, cheap operations and matching stores, and then meet, into
+/// selects.
 pub fn branches_to_selects(module: &mut Module) {
-    for body in module.funcs.values_mut().filter_map(|function| function.body_mut()) {
-        let mut entries: SecondaryMap<Block, u32> = SecondaryMap::new();
-        body.blocks
-            .values()
-            .flat_map(|block| block.terminator.successors())
-            .for_each(|&next| entries[next] += 1);
-        // For each local, the one block that mentions it, or none if there are several.
-        let mut homes: Option<Vec<Option<Option<Block>>>> = None;
-        for block in (0..body.blocks.len()).map(Block::new) {
-            let Terminator::Branch(condition, sides) = body.blocks[block].terminator else { continue };
-            let [Some(join), Some(other)] =
-                sides.map(|side| next_if_cheap(body, side).filter(|_| entries[side] == 1))
-            else {
-                continue;
-            };
-            if join == other && !sides.contains(&body.entry()) {
-                let homes = homes.get_or_insert_with(|| find_homes(body));
-                let is_temporary = |local: Local| matches!(homes.get(local.index()), Some(Some(Some(home))) if sides.contains(home));
-                convert(body, block, condition, sides, join, is_temporary);
-            }
+    module.funcs.values_mut().filter_map(|function| function.body_mut()).for_each(convert_branches);
+}
+
+pub(super) fn convert_branches(body: &mut Body) {
+    let mut survey: Option<Survey> = None;
+    for block in (0..body.blocks.len()).map(Block::new) {
+        let Terminator::Branch(condition, sides) = body.blocks[block].terminator else { continue };
+        let Terminator::Jump(join) = body.blocks[sides[0]].terminator else { continue };
+        if !sides.iter().all(|&side| side != body.entry() && is_cheap(body, side, join)) {
+            continue;
+        }
+        let stores = body.blocks[sides[0]].insts.iter().any(|inst| inst.op.has_effect());
+        if stores && !compares_two_values(body, block, condition) {
+            continue;
+        }
+        let survey = survey.get_or_insert_with(|| Survey::new(body));
+        if sides.iter().any(|&side| survey.entries[side] > 1) {
+            continue;
+        }
+        let is_temporary = |local: Local| survey.home_of(local).is_some_and(|home| sides.contains(&home));
+        let budget = if stores { WITH_STORES } else { WITHOUT_STORES };
+        if let Some(insts) = blend(body, condition, sides, is_temporary, &budget) {
+            let data = &mut body.blocks[block];
+            data.insts.extend(insts);
+            data.terminator = Terminator::Jump(join);
         }
     }
 }
 
-fn next_if_cheap(body: &Body, side: Block) -> Option<Block> {
+fn is_cheap(body: &Body, side: Block, join: Block) -> bool {
     let data = &body.blocks[side];
-    let Terminator::Jump(next) = data.terminator else { return None };
     let is_cheap = |inst: &Inst| match inst.op {
-        Op::Copy => true,
+        Op::Copy | Op::Select | Op::Store(_) => true,
         Op::Binary(op) => !matches!(op, BinaryOp::Div | BinaryOp::DivU | BinaryOp::Rem | BinaryOp::RemU),
         _ => false,
     };
-    let operations = data.insts.iter().filter(|inst| inst.op != Op::Copy).count();
-    let small = data.insts.len() <= MOST_COPIES && operations <= MOST_OPERATIONS;
-    (small && !data.cold && data.insts.iter().all(is_cheap)).then_some(next)
+    matches!(data.terminator, Terminator::Jump(next) if next == join)
+        && data.insts.len() <= LONGEST_SIDE
+        && !data.cold
+        && data.insts.iter().all(is_cheap)
 }
 
-fn find_homes(body: &Body) -> Vec<Option<Option<Block>>> {
-    let mut homes = vec![None; body.locals.len()];
-    for (block, data) in &body.blocks {
-        let mut assigned: SmallVec<[Local; 8]> = SmallVec::new();
-        let mut mention = |local: Local, is_private: bool| {
-            let home: &mut Option<Option<Block>> = &mut homes[local.index()];
-            *home = Some(Some(block).filter(|_| is_private && home.is_none_or(|home| home == Some(block))));
-        };
-        for inst in &data.insts {
-            // A local that is read before it is assigned carries a value from an earlier visit.
-            let small = data.insts.len() <= MOST_COPIES;
-            inst.uses().for_each(|local| mention(local, small && assigned.contains(&local)));
-            inst.results().iter().for_each(|&local| mention(local, small));
-            assigned.extend(inst.results().iter().copied().filter(|_| small));
-        }
-        data.terminator.uses().for_each(|local| mention(local, false));
-    }
-    homes
+/// Whether the block ends by asking which of two locals is the greater. Other tests tend to be predictable.
+fn compares_two_values(body: &Body, block: Block, condition: Operand) -> bool {
+    let mut recent = body.blocks[block].insts.iter().rev().take(LONGEST_SIDE);
+    recent.find(|inst| inst.results().iter().any(|&result| condition == result.into())).is_some_and(|test| {
+        matches!(test.op, Op::Binary(BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge))
+            && test.uses().count() == 2
+    })
 }
 
-fn value_in(assigned: &Assigned, operand: Operand) -> Operand {
-    assigned.iter().rev().find(|pair| Operand::Local(pair.0) == operand).map_or(operand, |pair| pair.1)
+struct Survey {
+    /// How many edges go to each block.
+    entries: SecondaryMap<Block, u32>,
+    /// For each local that is mentioned, the one block that needs it, or none if there are several.
+    homes: Vec<Option<Option<Block>>>,
 }
 
-fn convert(
-    body: &mut Body,
-    block: Block,
-    condition: Operand,
-    sides: [Block; 2],
-    join: Block,
-    is_temporary: impl Fn(Local) -> bool,
-) {
-    let mut insts = Vec::new();
-    let [yes, no] = sides.map(|side| {
-        let mut assigned = Assigned::new();
-        for inst in &body.blocks[side].insts {
-            let args: SmallVec<[Operand; 2]> =
-                inst.args().iter().map(|&arg| value_in(&assigned, arg)).collect();
-            let (target, mut value) = (inst.results()[0], args[0]);
-            if inst.op != Op::Copy {
-                let fresh = body.locals.push(body.locals[target]);
-                insts.push(Inst::new(inst.op, &args, &[fresh]));
-                value = fresh.into();
+impl Survey {
+    fn new(body: &Body) -> Self {
+        let (mut entries, mut homes) = (SecondaryMap::<Block, u32>::new(), vec![None; body.locals.len()]);
+        for (block, data) in &body.blocks {
+            data.terminator.successors().iter().for_each(|&next| entries[next] += 1);
+            // A local that is read before it is assigned carries a value from elsewhere, or from an earlier visit.
+            let read = |local: Local, homes: &mut [Option<Option<Block>>]| {
+                homes[local.index()] = Some(homes[local.index()].flatten().filter(|&home| home == block));
+            };
+            for inst in &data.insts {
+                inst.uses().for_each(|local| read(local, &mut homes));
+                for result in inst.results() {
+                    let home = &mut homes[result.index()];
+                    *home = Some(Some(block).filter(|_| home.is_none_or(|home| home == Some(block))));
+                }
             }
-            assigned.push((target, value));
+            data.terminator.uses().for_each(|local| read(local, &mut homes));
         }
-        assigned
-    });
-    let mut targets: Vec<Local> =
-        yes.iter().chain(&no).map(|pair| pair.0).filter(|&local| !is_temporary(local)).collect();
-    targets.sort_unstable();
-    targets.dedup();
-    let choices = |&target: &Local| [&yes, &no].map(|side| value_in(side, target.into()));
-    let selects = targets.iter().map(choices).filter(|[yes, no]| yes != no).count();
-    if selects > MOST_SELECTS || targets.iter().any(|&target| body.locals[target].is_reference()) {
-        return;
+        Survey { entries, homes }
     }
-    let mut copies = Vec::new();
-    for target in &targets {
-        let ([yes, no], chosen) = (choices(target), body.locals.push(body.locals[*target]));
-        insts.push(if yes == no {
-            Inst::copy(chosen, yes)
-        } else {
-            Inst::new(Op::Select, &[yes, no, condition], &[chosen])
-        });
-        copies.push(Inst::copy(*target, chosen));
+
+    fn home_of(&self, local: Local) -> Option<Block> {
+        self.homes.get(local.index()).copied().flatten().flatten()
     }
-    let data = &mut body.blocks[block];
-    data.insts.extend(insts.into_iter().chain(copies));
-    data.terminator = Terminator::Jump(join);
 }

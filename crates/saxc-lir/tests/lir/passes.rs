@@ -1,5 +1,7 @@
 use saxc_lir::analysis::{Cfg, Loops, cold_blocks};
-use saxc_lir::passes::{Limits, branches_to_selects, fit_limits, forward_memory, pin_global, simplify};
+use saxc_lir::passes::{
+    Limits, branches_to_selects, fit_limits, forward_memory, optimise, pin_global, simplify,
+};
 use saxc_lir::{Exported, Func, Global, Library, Module, Op};
 
 use crate::generate::add_program;
@@ -145,4 +147,58 @@ fn a_choice_between_values_needs_no_branch() {
     branches_to_selects(&mut module);
     let body = module.funcs.values().next().unwrap().body().unwrap();
     assert_eq!(body.insts().filter(|inst| inst.op == saxc_lir::Op::Select).count(), 1);
+}
+
+#[test]
+fn optimising_keeps_meaning() {
+    keeps_meaning(|module, _| optimise(module));
+}
+
+/// A module whose `main` links 200 cells, the `n`th of them in slot `slot`, and then runs `body` on `list`.
+fn with_list(slot: &str, body: &str) -> Module {
+    link(&format!(
+        "reserve cells = 4000;
+        fn main() -> i32 {{
+            let list, n, hash = 0, 0, 0;
+            while n < 200 {{
+                let cell = cells + 8 * ({slot});
+                store32(cell, n * 37 % 101);
+                store32(cell, 4, list);
+                list = cell;
+                n += 1;
+            }}
+            {body}
+            return hash;
+        }}"
+    ))
+}
+
+const WALK: &str = "while list { hash = hash * 31 + load32(list); list = load32(list, 4); }";
+
+#[test]
+fn a_walk_guesses_its_links_and_survives_wrong_guesses() {
+    for slot in ["n", "400 - 2 * n", "n + n / 50 * 7", "n + n / 3", "n * 77 % 200"] {
+        let mut module = with_list(slot, WALK);
+        let expected = run(&module, main_of(&module));
+        optimise(&mut module);
+        module.verify().unwrap();
+        assert_eq!(count(&module, |op| matches!(op, Op::Load(_))).0, 4, "{module}");
+        assert_eq!(run(&module, main_of(&module)), expected, "{slot}");
+    }
+}
+
+#[test]
+fn a_partition_needs_no_branch() {
+    let partition = "let low, high, pivot = 0, 0, load32(list);
+        while list {
+            let next = load32(list, 4);
+            if load32(list) < pivot { store32(list, 4, low); low = list; } else { store32(list, 4, high); high = list; }
+            list = next;
+        }";
+    let mut module = with_list("n", &format!("{partition} list = low; {WALK} list = high; {WALK}"));
+    let expected = run(&module, main_of(&module));
+    branches_to_selects(&mut module);
+    module.verify().unwrap();
+    assert_eq!(count(&module, |op| op == Op::Select).0, 3, "{module}");
+    assert_eq!(run(&module, main_of(&module)), expected);
 }
