@@ -124,6 +124,20 @@ impl Function {
         function
     }
 
+    /// A copy with the same values, for blocks to be added to.
+    #[must_use]
+    pub fn without_blocks(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            results: self.results.clone(),
+            tags: self.tags.clone(),
+            blocks: PrimaryMap::with_capacity(self.blocks.len()),
+            values: self.values.clone(),
+            constants: self.constants.clone(),
+            ..*self
+        }
+    }
+
     /// Its parameters.
     #[inline]
     pub fn params(&self) -> &Values {
@@ -172,6 +186,12 @@ impl Function {
         self.values.push(ValueData { rep, constant: None })
     }
 
+    fn new_values(&mut self, reps: &[Rep]) -> Values {
+        let mut values = Values::new();
+        reps.iter().for_each(|&rep| values.push(self.new_value(rep)));
+        values
+    }
+
     /// The value of a constant.
     pub fn constant(&mut self, rep: Rep, constant: Constant) -> Value {
         let data = ValueData { rep, constant: Some(constant) };
@@ -191,13 +211,13 @@ impl Function {
 
     /// Adds an empty block with fresh parameters.
     pub fn new_block(&mut self, params: &[Rep]) -> Block {
-        let params = params.iter().map(|&rep| self.new_value(rep)).collect();
+        let params = self.new_values(params);
         self.blocks.push(BlockData { params, ..BlockData::default() })
     }
 
     /// Appends an instruction to a block, and returns its fresh results.
     pub fn push(&mut self, block: Block, op: Op, args: &[Value], results: &[Rep], site: Site) -> Values {
-        let results: Values = results.iter().map(|&rep| self.new_value(rep)).collect();
+        let results = self.new_values(results);
         let inst = Inst { op, args: Values::from_slice(args), results: Values::from_slice(&results), site };
         self.blocks[block].insts.push(inst);
         results
@@ -230,6 +250,12 @@ impl Function {
             Terminator::TailCall(callee, _) => Some(callee),
             _ => None,
         })
+    }
+
+    /// Whether any jump goes to an earlier block, as one in every loop must. Once a function is optimised, no
+    /// other does.
+    pub fn may_loop(&self) -> bool {
+        self.blocks.iter().any(|(block, data)| matches!(data.end, Terminator::Jump(next, _) if next <= block))
     }
 
     /// A rough measure of its code.

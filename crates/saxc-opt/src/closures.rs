@@ -13,7 +13,7 @@ use smallvec::smallvec;
 
 use crate::inline::Inliner;
 use crate::live_ctors::LiveCtors;
-use crate::{ROUNDS, clean, edit, improve};
+use crate::{Context, ROUNDS, SETTLED, clean, edit, improve};
 
 /// The most code that is cloned for one closure.
 const MOST_PER_CLOSURE: usize = 1500;
@@ -45,6 +45,16 @@ pub(crate) fn callees_and_methods(module: &Module, function: &Function) -> Vec<F
     }
 }
 
+/// Whether knowing which closures are made could simplify a function.
+pub(crate) fn handles_closures(function: &Function, context: &Context<'_>) -> bool {
+    let is_closure = |value: Value| matches!(function.rep(value), Rep::Ptr(id) if context.data.classes[id].form == Form::Closure);
+    function
+        .blocks
+        .values()
+        .any(|block| matches!(block.end, Terminator::Switch(value, _) if is_closure(value)))
+        || function.callees().any(|callee| matches!(context.functions[callee].role, Role::Dispatcher(_)))
+}
+
 pub(crate) fn specialise(module: &mut Module, live: &LiveCtors, inliner: &Inliner<'_>) {
     let graph = CallGraph::with_edges(module, |function| callees_and_methods(module, function));
     let mut work: Vec<FuncId> = graph.functions().collect();
@@ -67,6 +77,9 @@ pub(crate) fn specialise(module: &mut Module, live: &LiveCtors, inliner: &Inline
                 work.push(clone);
             }
             finish(specialiser.module, id);
+            if specialiser.module.functions[id].size() > SETTLED {
+                break;
+            }
         }
     }
 }

@@ -3,9 +3,10 @@
 //! An `Open` whose fields are all dead only frees its cell. That does not keep an allocation
 //! alive: if nothing else needs the cell, the two go together.
 
+use std::iter::successors;
+
 use cranelift_entity::EntityRef;
-use saxc_mir::{Block, Cfg, Function, Inst, Op, Rep, Terminator, Value};
-use smallvec::SmallVec;
+use saxc_mir::{Block, Function, Inst, Op, Rep, Terminator, Value};
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -14,10 +15,16 @@ enum Source {
     Param(Block, u32),
 }
 
-pub(crate) fn remove_dead_code(function: &mut Function) {
-    let order = Cfg::order_of(function);
-    let live = find_live(function, &order);
-    for &block in &order {
+#[derive(Clone, Copy, Default)]
+struct Jumps {
+    latest: Option<Block>,
+    earlier: Option<Block>,
+}
+
+/// `order` has the reachable blocks, each after those that dominate it.
+pub(crate) fn remove_dead_code(function: &mut Function, order: &[Block]) {
+    let live = find_live(function, order);
+    for &block in order {
         let mut insts = std::mem::take(&mut function.blocks[block].insts);
         insts.retain(|inst| match inst.op {
             Op::Open(_) => live[inst.args[0].index()],
@@ -45,7 +52,8 @@ fn is_removable(function: &Function, inst: &Inst) -> bool {
 
 fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
     let mut sources = vec![Source::None; function.value_count()];
-    let mut jumps: Vec<SmallVec<[Block; 4]>> = function.blocks.keys().map(|_| SmallVec::new()).collect();
+    // The jumps with arguments to each block form a list: the latest, and for each the one before.
+    let mut jumps = vec![Jumps::default(); function.blocks.len()];
     let mut work: Vec<Value> = Vec::with_capacity(function.value_count());
     work.extend(function.tags.iter().map(|tag| tag.1));
     // A loop with no way out keeps what it builds, so that it runs out of memory and does not hang.
@@ -63,16 +71,16 @@ fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
                 && matches!(sources[inst.args[0].index()], Source::Inst(home, index)
                     if matches!(function.blocks[home].insts[index as usize].op, Op::Construct(..)));
             if !only_frees && !is_removable(function, inst) {
-                work.extend_from_slice(&inst.args);
+                inst.args.iter().for_each(|&arg| work.push(arg));
             }
         }
         match &data.end {
             Terminator::Jump(_, args) if args.is_empty() => {}
             Terminator::Jump(target, _) => {
-                jumps[target.index()].push(block);
+                jumps[block.index()].earlier = jumps[target.index()].latest.replace(block);
                 work.extend(function.blocks[*target].params.iter().filter(|_| !has_exit));
             }
-            end => work.extend_from_slice(end.args()),
+            end => end.args().iter().for_each(|&arg| work.push(arg)),
         }
     }
     let mut live = vec![false; function.value_count()];
@@ -85,12 +93,13 @@ fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
             Source::Inst(block, index) => {
                 let inst = &function.blocks[block].insts[index as usize];
                 if inst.op.is_removable() || matches!(inst.op, Op::Open(_)) {
-                    work.extend_from_slice(&inst.args);
+                    inst.args.iter().for_each(|&arg| work.push(arg));
                 }
             }
             Source::Param(block, position) => {
-                let passed = |&from: &Block| function.blocks[from].end.args()[position as usize];
-                work.extend(jumps[block.index()].iter().map(passed));
+                let passed = |from: Block| function.blocks[from].end.args()[position as usize];
+                let from = successors(jumps[block.index()].latest, |from| jumps[from.index()].earlier);
+                work.extend(from.map(passed));
             }
         }
     }

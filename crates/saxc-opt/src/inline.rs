@@ -38,7 +38,7 @@ impl Summary {
         let dispatches = || callee.blocks.values().any(|block| matches!(block.end, Terminator::Dispatch(..)));
         (small && !callee.promised && callee.role != Role::Printer && !dispatches()).then(|| Self {
             size: callee.size(),
-            has_loop: callee.blocks.len() > 1 && Cfg::new(callee).has_loop(),
+            has_loop: callee.may_loop() && Cfg::new(callee).has_loop(),
             calls_itself: callee.callees().any(|next| next == id),
             has_tail_calls: callee.tail_callees().next().is_some(),
         })
@@ -72,7 +72,7 @@ impl<'a> Inliner<'a> {
         }
         let constructs = function.insts().filter(|inst| matches!(inst.op, Op::Construct(..)));
         let made: FxHashSet<Value> = constructs.map(|inst| inst.results[0]).collect();
-        let loops = Cfg::new(function).loops();
+        let loops = if function.may_loop() { Cfg::new(function).loops() } else { Vec::new() };
         let repeats = function.role != Role::Proc || function.callees().any(|callee| callee == context.id);
         let mut size = function.size();
         let mut summaries = FxHashMap::default();
@@ -88,7 +88,7 @@ impl<'a> Inliner<'a> {
             let summary =
                 (*summaries.entry(call.callee).or_insert_with(|| Summary::of(callee, call.callee)))?;
             let on_cycle = self.on_cycle(context.id, call.callee);
-            let hot = repeats || on_cycle || loops[call.block.index()].is_some();
+            let hot = repeats || on_cycle || matches!(loops.get(call.block.index()), Some(Some(_)));
             // Tail calls round a cycle share one copy of their callee, and so become a loop.
             let shared = on_cycle && call.is_tail && summary.has_tail_calls && !known_closure;
             let limit = match () {

@@ -36,6 +36,10 @@ use crate::live_ctors::LiveCtors;
 /// How often a function goes round a pair of passes that feed each other.
 const ROUNDS: usize = 4;
 
+/// A function that has grown past this size gets no further round of inlining or cloning. Each round goes over
+/// all of it, and a recursive closure would unfold for as long as it was let.
+const SETTLED: usize = 200;
+
 /// What a pass over one function may consult.
 struct Context<'a> {
     /// The function being worked on, of which `functions` holds only the signature.
@@ -79,7 +83,9 @@ pub fn optimise(module: &mut Module) {
         order.sort_by_key(|&(group, id)| (group, !matches!(module.functions[id].role, Role::Dispatcher(_))));
         orphans::change_each(module, order.into_iter().map(|(_, id)| id), |module, id| {
             edit(module, id, &live, |function, context| {
-                clean(function, context);
+                if closures::handles_closures(function, context) {
+                    clean(function, context);
+                }
                 improve(function, context, &inliner);
             });
         });
@@ -155,6 +161,9 @@ fn inline_calls(function: &mut Function, context: &mut Context<'_>, inliner: &In
             break;
         }
         clean(function, context);
+        if function.size() > SETTLED {
+            break;
+        }
     }
 }
 
@@ -167,9 +176,9 @@ fn close_loops(function: &mut Function, context: &mut Context<'_>) {
 /// The local clean-up that follows every larger change. It leaves only reachable blocks.
 fn clean(function: &mut Function, context: &mut Context<'_>) {
     for round in 1..=ROUNDS {
-        simplify::simplify(function, context);
-        dead_code::remove_dead_code(function);
-        tidy::tidy(function, context);
+        let order = simplify::simplify(function, context);
+        dead_code::remove_dead_code(function, &order);
+        tidy::tidy(function, &order, context);
         if round == ROUNDS || !thread::thread_jumps(function, context.data) {
             break;
         }

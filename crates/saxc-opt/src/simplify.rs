@@ -13,7 +13,7 @@ use saxc_mir::{
     Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Ownership, Place, Prim, Rep, Role,
     Static, Terminator, Value, Values,
 };
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::Context;
 use crate::contents::Contents;
@@ -41,41 +41,43 @@ struct Simplifier<'a, 'b> {
     computed: FxHashMap<(Op, Values), Values>,
     undo: Vec<Undo>,
     contents: Contents,
-    /// For each block, the live forward edges into it.
-    incoming: Vec<smallvec::SmallVec<[Block; 2]>>,
+    /// For each block, whether a live forward edge goes to it.
+    is_reached: Vec<bool>,
     /// For each target of a live switch, what the switch found.
     cases: Vec<Option<(Value, u32)>>,
-    /// A buffer for the old instructions of the block at hand.
-    unvisited: Vec<Inst>,
 }
 
-pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) {
+/// Returns the blocks that are still reachable, each before its successors unless the edge closes a loop.
+pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) -> Vec<Block> {
     let cfg = Cfg::new(function);
     let mut simplifier = Simplifier {
         known: vec![Known::default(); function.value_count()],
-        computed: FxHashMap::with_capacity_and_hasher(32, Default::default()),
-        undo: Vec::with_capacity(32),
+        computed: FxHashMap::with_capacity_and_hasher(14, Default::default()),
+        undo: Vec::with_capacity(16),
         contents: Contents::default(),
-        incoming: function.blocks.keys().map(|_| Default::default()).collect(),
-        unvisited: Vec::new(),
+        is_reached: vec![false; function.blocks.len()],
         cases: vec![None; function.blocks.len()],
         function,
         context,
     };
-    let mut scopes: Vec<(Block, usize)> = Vec::new();
-    for block in cfg.preorder() {
-        if block != Function::ENTRY && simplifier.incoming[block.index()].is_empty() {
+    let mut scopes: SmallVec<[(Block, usize); 16]> = SmallVec::new();
+    let mut order = cfg.preorder();
+    order.retain(|&block| {
+        if block != Function::ENTRY && !simplifier.is_reached[block.index()] {
             // What a dead latch passes back must not keep a header's parameter alive.
             simplifier.function.blocks[block].end = Terminator::Unreachable;
-            continue;
+            return false;
         }
-        while let Some((_, height)) = scopes.pop_if(|&mut (above, _)| !cfg.dominates(above, block)) {
+        while let Some(&(_, height)) = scopes.last().filter(|&&(above, _)| !cfg.dominates(above, block)) {
             simplifier.leave(height);
+            scopes.pop();
         }
         scopes.push((block, simplifier.undo.len()));
         simplifier.enter(block, &cfg);
         simplifier.block(block);
-    }
+        true
+    });
+    order
 }
 
 impl Simplifier<'_, '_> {
@@ -111,15 +113,17 @@ impl Simplifier<'_, '_> {
 
     /// Records, for the current scope, that a value has these bits.
     fn assume(&mut self, value: Value, bits: u32) {
-        let constant = self.function.bits(self.function.rep(value), bits.into());
         if self.function.as_constant(value).is_none() {
+            let constant = self.function.bits(self.function.rep(value), bits.into());
             self.learn(value).alias = Some(constant);
             self.undo.push(Undo::Alias(value));
         }
     }
 
     fn leave(&mut self, height: usize) {
-        for undo in self.undo.drain(height..) {
+        while self.undo.len() > height
+            && let Some(undo) = self.undo.pop()
+        {
             match undo {
                 Undo::Alias(value) => self.known[value.index()].alias = None,
                 Undo::Ctor(value) => self.known[value.index()].ctor = None,
@@ -141,9 +145,11 @@ impl Simplifier<'_, '_> {
         }
         for position in 0..self.function.blocks[block].params.len() {
             let param = self.function.blocks[block].params[position];
-            let back = cfg.predecessors(block).iter().filter(|&&from| cfg.is_back_edge(from, block));
-            let mut passed = (self.incoming[block.index()].iter().chain(back))
-                .map(|&from| self.function.blocks[from].end.args()[position])
+            let mut passed = (cfg.predecessors(block).iter())
+                .filter_map(|&from| match &self.function.blocks[from].end {
+                    Terminator::Jump(_, args) => Some(args[position]),
+                    _ => None,
+                })
                 .filter(|&arg| arg != param);
             if let Some(first) = passed.next()
                 && passed.all(|arg| arg == first)
@@ -155,10 +161,10 @@ impl Simplifier<'_, '_> {
 
     fn block(&mut self, block: Block) {
         self.contents.forget();
-        let mut insts = std::mem::take(&mut self.unvisited);
-        insts.append(&mut self.function.blocks[block].insts);
+        let insts = &mut self.function.blocks[block].insts;
+        let insts = std::mem::replace(insts, Vec::with_capacity(insts.len()));
         let mut end = std::mem::take(&mut self.function.blocks[block].end);
-        for mut inst in insts.drain(..) {
+        for mut inst in insts {
             inst.args.iter_mut().for_each(|arg| *arg = self.resolve(*arg));
             let stops = matches!(inst.op, Op::FailIf(_)) && self.function.as_bits(inst.args[0]) == Some(1);
             self.inst(block, inst);
@@ -167,7 +173,6 @@ impl Simplifier<'_, '_> {
                 break;
             }
         }
-        self.unvisited = insts;
         if block == Function::ENTRY {
             for index in 0..self.function.tags.len() {
                 self.function.tags[index].1 = self.resolve(self.function.tags[index].1);
@@ -175,7 +180,7 @@ impl Simplifier<'_, '_> {
         }
         end.args_mut().iter_mut().for_each(|arg| *arg = self.resolve(*arg));
         self.terminator(&mut end);
-        end.successors().for_each(|successor| self.incoming[successor.index()].push(block));
+        end.successors().for_each(|successor| self.is_reached[successor.index()] = true);
         self.function.blocks[block].end = end;
     }
 

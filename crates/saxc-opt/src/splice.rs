@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
-use saxc_mir::{Block, Cfg, FuncId, Function, Op, Rep, Site, Terminator, Value, Values};
+use saxc_mir::{Block, BlockData, Cfg, FuncId, Function, Op, Rep, Site, Terminator, Value, Values};
 
 /// A call that could be replaced by the callee's body.
 pub(crate) struct CallSite<'a> {
@@ -84,22 +84,22 @@ pub(crate) fn inline_calls<'b>(
 struct Splice<'a> {
     caller: &'a mut Function,
     callee: &'a Function,
-    values: FxHashMap<Value, Value>,
+    values: Vec<Option<Value>>,
     /// Where the callee's results go, unless they are the caller's.
     join: Option<Block>,
 }
 
 impl Splice<'_> {
     fn run(caller: &mut Function, callee: &Function, args: &[Value], from: Block, join: Option<Block>) {
-        let mut splice = Splice { caller, callee, values: FxHashMap::default(), join };
+        let mut splice = Splice { caller, callee, values: vec![None; callee.value_count()], join };
         for (&param, &arg) in callee.params().iter().zip(args) {
             let rep = callee.rep(param);
             let value = if rep == Rep::Opaque { arg } else { splice.cast(from, arg, rep) };
-            splice.values.insert(param, value);
+            splice.values[param.index()] = Some(value);
         }
         let first = splice.caller.blocks.len();
         let moved = |block: Block| Block::new(first + block.index());
-        (0..callee.blocks.len()).for_each(|_| _ = splice.caller.new_block(&[]));
+        (0..callee.blocks.len()).for_each(|_| _ = splice.caller.blocks.push(BlockData::default()));
         splice.caller.blocks[from].end = Terminator::Jump(moved(Function::ENTRY), Values::new());
         for block in Cfg::order_of(callee) {
             let mut data = callee.blocks[block].clone();
@@ -120,10 +120,10 @@ impl Splice<'_> {
 
     fn value(&mut self, value: Value) -> Value {
         let rep = self.callee.rep(value);
-        match self.callee.as_constant(value) {
+        *self.values[value.index()].get_or_insert_with(|| match self.callee.as_constant(value) {
             Some(constant) => self.caller.constant(rep, constant),
-            None => *self.values.entry(value).or_insert_with(|| self.caller.new_value(rep)),
-        }
+            None => self.caller.new_value(rep),
+        })
     }
 
     fn cast(&mut self, block: Block, value: Value, rep: Rep) -> Value {
@@ -135,6 +135,9 @@ impl Splice<'_> {
 
     fn redirect_exit(&mut self, block: Block) {
         let Some(join) = self.join else { return };
+        if !matches!(self.caller.blocks[block].end, Terminator::Return(_) | Terminator::TailCall(..)) {
+            return;
+        }
         let reps = self.caller.reps(&self.caller.blocks[join].params);
         let site = self.caller.blocks[block].site;
         let results = match self.caller.blocks[block].end.clone() {

@@ -27,13 +27,23 @@ impl Candidate {
     }
 }
 
-/// Returns whether anything changed.
+/// Assumes a tidy function. Returns whether anything changed.
 pub(crate) fn thread_jumps(function: &mut Function, data: &Data) -> bool {
-    if !function.blocks.keys().any(|block| only_switches(function, block)) {
+    // Blocks are in reverse postorder, so a loop header is the target of a later one.
+    let mut is_candidate = vec![false; function.blocks.len()];
+    for (block, data) in &function.blocks {
+        if let Terminator::Jump(target, _) = data.end {
+            is_candidate[target.index()] = target > block && only_switches(function, target);
+        }
+    }
+    if !is_candidate.contains(&true) {
         return false;
     }
     let cfg = Cfg::new(function);
     let mut candidates = find_candidates(function, data, &cfg);
+    if candidates.is_empty() {
+        return false;
+    }
     let mut owners: FxHashMap<Value, usize> = FxHashMap::default();
     for (index, candidate) in candidates.iter().enumerate() {
         let block = &function.blocks[candidate.block];

@@ -11,10 +11,11 @@ use crate::endless::lacks_base_case;
 /// The most instructions that are copied to put a recursive call next to the return it feeds.
 const COPIED_BEFORE_RETURN: usize = 4;
 
-pub(crate) fn tidy(function: &mut Function, context: &Context<'_>) {
+/// `order` has the reachable blocks, each before its successors unless the edge closes a loop.
+pub(crate) fn tidy(function: &mut Function, order: &[Block], context: &Context<'_>) {
     if function.blocks.len() > 1 {
-        merge_chains(function);
-        skip_trivial_blocks(function, context);
+        let nodes = merge_chains(function, order);
+        skip_trivial_blocks(function, order, nodes, context);
         drop_unreachable(function);
     }
     let mut is_endless = None;
@@ -34,37 +35,63 @@ pub(crate) fn tidy(function: &mut Function, context: &Context<'_>) {
     }
 }
 
-fn merge_chains(function: &mut Function) {
-    let order = Cfg::order_of(function);
-    let mut entries = vec![0u32; function.blocks.len()];
-    order
-        .iter()
-        .flat_map(|&block| function.blocks[block].end.successors())
-        .for_each(|to| entries[to.index()] += 1);
-    for block in order {
+#[derive(Clone, Copy, Default)]
+struct Node {
+    is_visited: bool,
+    is_loop_header: bool,
+    /// How many edges go to the block.
+    entries: u32,
+}
+
+fn merge_chains(function: &mut Function, order: &[Block]) -> Vec<Node> {
+    let mut nodes = vec![Node::default(); function.blocks.len()];
+    for &block in order {
+        nodes[block.index()].is_visited = true;
+        for next in function.blocks[block].end.successors() {
+            let next = &mut nodes[next.index()];
+            next.entries += 1;
+            next.is_loop_header |= next.is_visited;
+        }
+    }
+    for &block in order {
         while let Terminator::Jump(next, args) = &function.blocks[block].end
             && args.is_empty()
-            && entries[next.index()] == 1
+            && nodes[next.index()].entries == 1
         {
             let next = *next;
             let BlockData { insts, end, site, .. } = std::mem::take(&mut function.blocks[next]);
             let data = &mut function.blocks[block];
-            data.insts.extend(insts);
+            if data.insts.is_empty() {
+                data.insts = insts
+            } else {
+                data.insts.extend(insts)
+            }
             (data.end, data.site) = (end, site);
         }
     }
+    nodes
 }
 
 /// Later blocks go first, so that a chain of jumps is crossed once.
-fn skip_trivial_blocks(function: &mut Function, context: &Context<'_>) {
-    let cfg = Cfg::new(function);
-    for &block in cfg.order().iter().rev() {
+fn skip_trivial_blocks(function: &mut Function, order: &[Block], nodes: Vec<Node>, context: &Context<'_>) {
+    let only_passes_on = |&block: &Block| {
+        let data = &function.blocks[block];
+        data.insts.is_empty()
+            && !data.params.is_empty()
+            && !nodes[block.index()].is_loop_header
+            && matches!(data.end, Terminator::Jump(..))
+    };
+    let cfg = order.iter().any(only_passes_on).then(|| Cfg::new(function));
+    for &block in order.iter().rev() {
         let Terminator::Jump(next, _) = function.blocks[block].end else { continue };
         let (from, to) = (&function.blocks[block], &function.blocks[next]);
         let skip = match to.end {
-            _ if cfg.is_loop_header(next) => false,
+            _ if nodes[next.index()].is_loop_header => false,
             // The parameters of a block must stay defined in the blocks that it dominates.
-            Terminator::Jump(after, _) => to.insts.is_empty() && !cfg.dominates(next, after),
+            Terminator::Jump(after, _) => {
+                let is_needed = || cfg.as_ref().is_none_or(|cfg| cfg.dominates(next, after));
+                to.insts.is_empty() && (to.params.is_empty() || !is_needed())
+            }
             Terminator::Return(_) if to.insts.is_empty() => true,
             Terminator::Return(_) => {
                 to.insts.len() <= COPIED_BEFORE_RETURN
@@ -89,12 +116,14 @@ fn skip_trivial_blocks(function: &mut Function, context: &Context<'_>) {
 fn absorb(function: &mut Function, block: Block, target: Block) {
     let mut copy = function.blocks[target].clone();
     let args = function.blocks[block].end.args().iter().copied();
-    let mut renamed: FxHashMap<Value, Value> = copy.params.iter().copied().zip(args).collect();
-    for result in copy.insts.iter_mut().flat_map(|inst| &mut inst.results) {
-        let fresh = function.new_value(function.rep(*result));
-        renamed.insert(std::mem::replace(result, fresh), fresh);
+    if !copy.params.is_empty() || !copy.insts.is_empty() {
+        let mut renamed: FxHashMap<Value, Value> = copy.params.iter().copied().zip(args).collect();
+        for result in copy.insts.iter_mut().flat_map(|inst| &mut inst.results) {
+            let fresh = function.new_value(function.rep(*result));
+            renamed.insert(std::mem::replace(result, fresh), fresh);
+        }
+        copy.map_uses(|value| renamed.get(&value).copied().unwrap_or(value));
     }
-    copy.map_uses(|value| renamed.get(&value).copied().unwrap_or(value));
     let data = &mut function.blocks[block];
     data.insts.extend(copy.insts);
     (data.end, data.site) = (copy.end, copy.site);

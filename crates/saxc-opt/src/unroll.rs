@@ -61,12 +61,11 @@ pub(crate) fn guard_of(function: &Function, context: &mut Context<'_>) -> Option
     if !eligible || function.blocks.len() == 1 || function.size() > GUARDED || function.has_opaque_params() {
         return None;
     }
-    let (mut guard, cfg) = (function.clone(), Cfg::new(function));
-    let give_up = Terminator::TailCall(context.id, function.params().clone());
+    let cfg = Cfg::new(function);
     let (mut may_return, mut may_give_up) =
-        (vec![false; guard.blocks.len()], vec![false; guard.blocks.len()]);
+        (vec![false; function.blocks.len()], vec![false; function.blocks.len()]);
     for &block in cfg.order().iter().rev() {
-        let data = &mut guard.blocks[block];
+        let data = &function.blocks[block];
         let any = |flags: &[bool]| data.end.successors().any(|next| flags[next.index()]);
         let returns = matches!(data.end, Terminator::Return(_)) || any(&may_return);
         let can_start_again =
@@ -75,14 +74,23 @@ pub(crate) fn guard_of(function: &Function, context: &mut Context<'_>) -> Option
             || data.end.successors().any(|next| cfg.is_back_edge(block, next));
         let gives_up = is_slow || !returns || (any(&may_give_up) && !can_start_again);
         (may_return[block.index()], may_give_up[block.index()]) = (!gives_up, gives_up || any(&may_give_up));
-        if gives_up {
-            data.insts.clear();
-            data.end = give_up.clone();
-        }
     }
     let entry = Function::ENTRY.index();
     if !may_return[entry] || !may_give_up[entry] {
         return None;
+    }
+    let give_up = Terminator::TailCall(context.id, function.params().clone());
+    let mut guard = function.without_blocks();
+    for (block, data) in &function.blocks {
+        guard.blocks.push(match may_return[block.index()] {
+            true => data.clone(),
+            false => BlockData {
+                params: data.params.clone(),
+                end: give_up.clone(),
+                site: data.site,
+                insts: Vec::new(),
+            },
+        });
     }
     clean(&mut guard, context);
     if guard.size() > GUARD {
@@ -106,7 +114,8 @@ pub(crate) fn inline_guards(function: &mut Function, context: &Context<'_>, guar
     {
         return false;
     }
-    let runs_once = !Cfg::new(function).has_loop() && function.callees().all(|callee| callee != context.id);
+    let runs_once = !(function.may_loop() && Cfg::new(function).has_loop())
+        && function.callees().all(|callee| callee != context.id);
     inline_calls(function, |_, call| {
         let guard = guards[call.callee].as_ref().filter(|_| !runs_once && !call.is_tail && size <= FULL)?;
         size += guard.size();
