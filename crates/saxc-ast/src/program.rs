@@ -65,6 +65,16 @@ pub struct Program {
 }
 
 impl Program {
+    /// An empty program with room for this many commands, and half as many types.
+    pub fn with_capacity(cmds: usize) -> Self {
+        Self { types: Arena::with_capacity(cmds / 2), cmds: Arena::with_capacity(cmds), ..Self::default() }
+    }
+
+    /// How many commands have been added.
+    pub fn cmd_count(&self) -> usize {
+        self.cmds.len()
+    }
+
     /// Adds a type, which any number of others may then mention.
     pub fn add_type(&mut self, ty: Type) -> TypeId {
         self.types.alloc(ty)

@@ -69,10 +69,12 @@ pub(crate) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub(crate) fn new(ast: &'a ast::Program, dialect: Dialect) -> Self {
+        let mut program = Program::default();
+        program.reserve(ast.cmd_count());
         Self {
             ast,
             dialect,
-            program: Program::default(),
+            program,
             origins: Origins::new(),
             levels: Scope::new(),
             type_defs: TypeDefs::new(),

@@ -15,4 +15,4 @@
 
 mod runner;
 
-pub use runner::{Captured, RunError, Runner};
+pub use runner::{Captured, RunError, Runner, expect_source};

@@ -13,6 +13,7 @@ use std::{panic, thread};
 use wasmtime::{Collector, Config, Engine, Instance, Module, ProfilingStrategy, Store, StoreLimitsBuilder};
 
 pub use error::RunError;
+pub use huge_pages::expect_source;
 use wasi::Host;
 
 /// Room on the thread's stack for the engine and the host, beyond what the module may use.

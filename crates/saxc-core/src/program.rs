@@ -96,6 +96,12 @@ impl Proc {
 }
 
 impl Program {
+    /// Makes room for this many more commands, and for the variables that they are likely to bind.
+    pub fn reserve(&mut self, cmds: usize) {
+        self.cmds.reserve(cmds);
+        self.vars.reserve(cmds * 2 / 3);
+    }
+
     /// The runnable proc called `main`, if there is one.
     pub fn main(&self) -> Option<ProcId> {
         self.procs.iter().find(|(_, proc)| &*proc.name == "main" && proc.is_runnable()).map(|(id, _)| id)

@@ -1,7 +1,7 @@
 //! Writing a function body, block by block. The one-line methods for each operation are in `shorthands`.
 
-use cranelift_entity::EntityRef;
 use cranelift_entity::packed_option::ReservedValue;
+use cranelift_entity::{EntityRef, PrimaryMap};
 use smallvec::SmallVec;
 
 use crate::{
@@ -27,7 +27,7 @@ impl<'m> Builder<'m> {
     /// Starts the body of `func`.
     pub fn new(module: &'m mut Module, func: Func) -> Self {
         let locals = module.signature_of(func).params.iter().copied().collect();
-        let mut body = Body { locals, ..Body::default() };
+        let mut body = Body { locals, blocks: PrimaryMap::with_capacity(16) };
         let current = Some(body.blocks.push(BlockData::default()));
         Builder { module, func, body, current }
     }
@@ -120,9 +120,9 @@ impl<'m> Builder<'m> {
         let mut results = SmallVec::new();
         if let Some(ty) = self.module.op_type(op, first) {
             widen_all(&mut args, &ty.params);
-            results.extend(ty.results.iter().map(|&ty| self.local(ty)));
+            ty.results.iter().for_each(|&ty| results.push(self.local(ty)));
         }
-        self.push(Inst { op, args, results: results.clone() });
+        self.push(Inst { op, args, results: SmallVec::from_slice(&results) });
         results
     }
 

@@ -8,10 +8,13 @@ use crate::{Block, Body, Exported, Func, Global, Module, Op, Terminator};
 impl Body {
     /// Drops the blocks that the entry does not reach, and renumbers the rest in reverse postorder.
     pub fn remove_unreachable_blocks(&mut self) {
-        if self.blocks.len() == 1 {
-            return;
+        if self.blocks.len() > 1 {
+            self.renumber_blocks(&reverse_postorder(self));
         }
-        let order = reverse_postorder(self);
+    }
+
+    /// Keeps only the blocks of `order`, which has all that they go to.
+    pub(crate) fn renumber_blocks(&mut self, order: &[Block]) {
         if order.iter().copied().eq(self.blocks.keys()) {
             return;
         }

@@ -3,11 +3,12 @@
 mod inst;
 mod twins;
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use saxc_lir::{Error, Func, Local, Operand, Type};
 use saxc_mir::{Block, Cfg, Failure, FuncId, Function, Inst, Op, Rep, Role, Terminator, Value};
 use saxc_rc::{Edit, FunctionPlan, Token};
+use smallvec::SmallVec;
 
 use crate::counts::{Counts, site};
 use crate::emitter::{Bitmaps, Emitter, Linker};
@@ -50,9 +51,10 @@ pub(crate) fn lower(
     let (function, func) = (&linker.mir.functions[id], linker.func(id));
     let mut e = Emitter::new(linker, lir, func);
     e.is_program = function.role != Role::Printer;
-    e.compact = !e.linker.options.inline_fast_paths || !e.is_program || function.size() > HUGE;
+    e.compact = !e.linker.options.optimise || !e.is_program || function.size() > HUGE;
     let tokens = plan.token_origins().iter().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
-    let (locals, blocks, failures, immediates) = Default::default();
+    let (locals, blocks) = (sized(function.value_count()), sized(function.blocks.len()));
+    let (failures, immediates) = Default::default();
     let mut lowerer = Lowerer {
         e,
         objects,
@@ -71,8 +73,15 @@ pub(crate) fn lower(
     }
     lowerer.blocks[Function::ENTRY] = lowerer.e.code.current_block();
     Cfg::order_of(function).into_iter().for_each(|block| lowerer.block(block));
-    let roots = lowerer.roots();
+    let roots = if lowerer.objects.is_root(Rep::Weak) { lowerer.roots() } else { SecondaryMap::new() };
     Ok(Lowered { func, bitmaps: lowerer.e.finish()?, roots })
+}
+
+/// Growing a table entry by entry would cost more than filling it.
+fn sized<K: EntityRef, V: Clone + Default>(len: usize) -> SecondaryMap<K, V> {
+    let mut table = SecondaryMap::new();
+    table.resize(len);
+    table
 }
 
 fn token_sources(function: &Function, plan: &FunctionPlan) -> Vec<TokenSource> {
@@ -116,8 +125,10 @@ impl<'m> Lowerer<'_, 'm> {
         Scalar { operand, rep }
     }
 
-    fn scalars(&mut self, values: &[Value]) -> Vec<Scalar> {
-        values.iter().map(|&value| self.scalar(value)).collect()
+    fn scalars(&mut self, values: &[Value]) -> SmallVec<[Scalar; 4]> {
+        let mut scalars = SmallVec::new();
+        values.iter().for_each(|&value| scalars.push(self.scalar(value)));
+        scalars
     }
 
     /// The operands for places of other representations.

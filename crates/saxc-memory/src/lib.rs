@@ -4,6 +4,7 @@
 //! 2. Each function is lowered. Control flow and arithmetic are the same for every model; what
 //!    touches a cell goes through the representation of objects that the model's [`Discipline`] picks.
 //! 3. Under a tracing model, `saxc-shadow-stack` says which references to spill.
+//! 4. The LIR is optimised.
 //!
 //! The routines are in `runtime/`, as LIR text. Only those that the program reaches are linked.
 
@@ -23,8 +24,8 @@ mod models;
 mod objects;
 mod shadow;
 
-use cranelift_entity::SecondaryMap;
-use saxc_lir::{Error, Library, runtime};
+use cranelift_entity::{EntitySet, SecondaryMap};
+use saxc_lir::{Error, Library, passes, runtime};
 use saxc_mir::{CallGraph, Module};
 
 pub use crate::counts::Counts;
@@ -48,15 +49,23 @@ pub struct Options {
     pub counts: saxc_rc::Options,
     /// Which references to leave out of the shadow stack.
     pub spills: saxc_shadow_stack::Options,
-    /// Whether fast paths are inline, where the function is not huge.
-    pub inline_fast_paths: bool,
+    /// Whether to optimise the LIR, and put fast paths inline where the function is not huge.
+    pub optimise: bool,
+    /// Whether optimised code passes the model's [heap pointer](MemoryModel::heap_pointer) in and out of calls.
+    pub pass_heap_pointer: bool,
     /// Whether the program counts its allocations and reports them.
     pub stats: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { counts: Default::default(), spills: Default::default(), inline_fast_paths: true, stats: false }
+        Self {
+            counts: Default::default(),
+            spills: Default::default(),
+            optimise: true,
+            pass_heap_pointer: true,
+            stats: false,
+        }
     }
 }
 
@@ -87,7 +96,7 @@ pub fn lower(
     model: &mut dyn MemoryModel,
     options: &Options,
 ) -> Result<saxc_lir::Module, Error> {
-    let discipline = model.discipline();
+    let (discipline, heap_pointer) = (model.discipline(), model.heap_pointer());
     let mut objects = objects_for(module, model);
     let graph = CallGraph::new(module);
     let mut lir = saxc_lir::Module::new();
@@ -108,9 +117,19 @@ pub fn lower(
     let mut linker = Linker::new(module, library, funcs, *options);
     objects.prepare(&mut linker, &mut lir, &graph)?;
     host::install(&mut linker.library, module, &graph, discipline)?;
-    let mut lowered = Vec::new();
+    // Without a collector a function is final once it is lowered, and is optimised while it is in the cache.
+    let (mut unfinished, mut finished) = (Vec::new(), EntitySet::new());
     for id in graph.functions() {
-        lowered.push(function::lower(&mut linker, &mut lir, &mut *objects, id, counts)?);
+        let function = function::lower(&mut linker, &mut lir, &mut *objects, id, counts)?;
+        if discipline == Discipline::Traced {
+            unfinished.push(function);
+            continue;
+        }
+        function.bitmaps.define(&mut lir, function.func);
+        if options.optimise {
+            passes::optimise(&mut lir, function.func);
+            finished.insert(function.func);
+        }
     }
     entry::define(&mut linker, &mut lir)?;
     if module.start.is_some() && linker.library.is_linked("flush") {
@@ -118,8 +137,18 @@ pub fn lower(
         lir.export_func(FLUSH_EXPORT, flush);
     }
     if discipline == Discipline::Traced {
-        shadow::spill_roots(&mut linker, &mut lir, &mut lowered)?;
+        shadow::spill_roots(&mut linker, &mut lir, &mut unfinished)?;
+        unfinished.into_iter().for_each(|function| function.bitmaps.define(&mut lir, function.func));
+        lir.remove_unused();
+        // A heap pointer that is passed along is lost at a trap, which an export must survive.
+        let is_passed = options.optimise && options.pass_heap_pointer && module.exports.is_empty();
+        let global = lir.globals.iter().find(|(_, global)| Some(&*global.name) == heap_pointer);
+        if let Some((global, _)) = global.filter(|_| is_passed) {
+            passes::pin_global(&mut lir, global)?;
+        }
     }
-    lowered.into_iter().for_each(|function| function.bitmaps.define(&mut lir, function.func));
+    for func in lir.funcs.keys().filter(|&func| options.optimise && !finished.contains(func)) {
+        passes::optimise(&mut lir, func);
+    }
     Ok(lir)
 }

@@ -75,6 +75,12 @@ pub trait MemoryModel {
         false
     }
 
+    /// The name of the global that allocation bumps, under [`Discipline::Traced`]. Optimised code passes it in
+    /// and out of calls, which keeps it in a register.
+    fn heap_pointer(&self) -> Option<&'static str> {
+        None
+    }
+
     /// Whether compiled code calls `touch` before it reads a cell, under [`Discipline::Counted`], and
     /// poisons what it pops.
     fn watches_reads(&self) -> bool {

@@ -78,4 +78,8 @@ impl MemoryModel for Copying {
     fn allocates_runs(&self) -> bool {
         !self.stress
     }
+
+    fn heap_pointer(&self) -> Option<&'static str> {
+        Some("heap_next")
+    }
 }

@@ -122,15 +122,15 @@ impl<'a> Lexer<'a> {
 
     fn word(&mut self, start: usize) -> Kind {
         self.skip_while(continues_name);
-        match &self.text[start..self.at] {
-            "call" => Kind::Call,
-            "cut" => Kind::Cut,
-            "fail" => Kind::Fail,
-            "id" => Kind::Id,
-            "proc" => Kind::Proc,
-            "read" => Kind::Read,
-            "type" => Kind::Type,
-            "write" => Kind::Write,
+        match &self.text.as_bytes()[start..self.at] {
+            b"call" => Kind::Call,
+            b"cut" => Kind::Cut,
+            b"fail" => Kind::Fail,
+            b"id" => Kind::Id,
+            b"proc" => Kind::Proc,
+            b"read" => Kind::Read,
+            b"type" => Kind::Type,
+            b"write" => Kind::Write,
             _ => Kind::Name,
         }
     }
@@ -201,5 +201,13 @@ impl<'a> Lexer<'a> {
 }
 
 fn continues_name(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$'
+    const TABLE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
+            byte += 1;
+        }
+        table
+    };
+    TABLE[usize::from(byte)]
 }

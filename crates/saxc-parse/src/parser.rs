@@ -5,6 +5,10 @@ use saxc_ast::{Diagnostic, FileId, Ident, Program, Span};
 use crate::MAX_NESTING;
 use crate::lexer::{Kind, Lexer, Token};
 
+/// Room that is never used costs nothing, while an arena that grows is copied.
+const BYTES_PER_CMD: usize = 16;
+const MOST_RESERVED_CMDS: usize = 1 << 19;
+
 pub(crate) type Parsed<T> = Result<T, Diagnostic>;
 
 pub(crate) struct Parser<'a> {
@@ -21,7 +25,8 @@ impl<'a> Parser<'a> {
     pub(crate) fn new(text: &'a str, file: FileId) -> Self {
         let mut lexer = Lexer::new(text);
         let token = lexer.next_token();
-        Self { program: Program::default(), gave_up: false, lexer, file, token, previous_end: 0 }
+        let program = Program::with_capacity((text.len() / BYTES_PER_CMD).min(MOST_RESERVED_CMDS));
+        Self { program, gave_up: false, lexer, file, token, previous_end: 0 }
     }
 
     pub(crate) fn kind(&self) -> Kind {

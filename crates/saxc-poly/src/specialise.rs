@@ -103,6 +103,7 @@ pub fn specialise(
         new_cmds: SecondaryMap::with_default(CmdId::new(0)),
         new_vars: SecondaryMap::with_default(VarId::new(0)),
     };
+    specialiser.new.reserve(program.cmds.len() * 5 / 4);
     let roots = roots.iter().map(|&root| specialiser.instance(root, Vec::new(), None).0).collect();
     let mut promised = promised.into_iter();
     while let Some(instance) = specialiser.next_instance(&mut promised) {

@@ -26,21 +26,14 @@ pub struct StackPlan {
 /// Plans the stack of a specialised program. With `infer`, shared sums, closures and lazy records that
 /// never escape go on it too.
 ///
-/// `boxes_pair` says whether the `Pair` command that it is given allocates a cell of its own.
-///
 /// # Panics
 /// If the program is not a checked one.
-pub fn stack_plan(
-    program: &Program,
-    closures: &ClosurePlan,
-    infer: bool,
-    boxes_pair: impl Fn(CmdId) -> bool,
-) -> StackPlan {
+pub fn stack_plan(program: &Program, closures: &ClosurePlan, infer: bool) -> StackPlan {
     let mut types = (0..program.types.count() as u32).map(|ty| program.types.kind(TypeId::from_u32(ty)));
     if !infer && !types.any(|kind| kind.mode() == Some(Mode::Stack)) {
         return StackPlan::default();
     }
-    let description = Description::new(program, closures, &boxes_pair);
+    let description = Description::new(program, closures);
     let plan =
         saxc_modes::plan(&description, Options::inferring(infer)).expect("a checked program is well formed");
     let marks = description.bodies().map(|(function, body)| (body, plan.mark(function)));
@@ -53,7 +46,7 @@ impl StackPlan {
         self.plan.uses_stack()
     }
 
-    /// Where an `Inject`, a `Closure`, a boxed `Pair`, or a builtin that makes an array, buffer or cell
+    /// Where an `Inject`, a `Closure`, or a builtin that makes an array, buffer or cell
     /// allocates.
     pub fn place(&self, cmd: CmdId) -> Place {
         self.plan.place(Node(cmd.as_u32()))

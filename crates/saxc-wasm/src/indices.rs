@@ -79,7 +79,9 @@ fn used_types(module: &Module) -> (Vec<Signature>, Vec<GcType>) {
     signatures.extend(module.globals.values().filter_map(|global| signature_in(&global.ty)));
     for body in module.funcs.values().filter_map(|function| function.body()) {
         signatures.extend(body.locals.values().filter_map(signature_in));
-        gc_types.extend(body.insts().filter_map(|inst| gc_type_in(inst.op)));
+        if !module.gc_types.is_empty() {
+            gc_types.extend(body.insts().filter_map(|inst| gc_type_in(inst.op)));
+        }
     }
     // A type mentions only earlier ones, so one pass backwards finds them all.
     for (ty, data) in module.gc_types.iter().rev() {

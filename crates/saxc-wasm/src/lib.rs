@@ -49,11 +49,14 @@ use saxc_lir::{Backend, Error, Module, passes};
 pub struct WasmBackend {
     /// Whether to write a name section, so that traps and profiles name functions. On by default.
     pub names: bool,
+    /// Whether the module is known to be valid, simplified, and rid of what is unused. Only a debug build then
+    /// verifies it. Off by default.
+    pub prepared: bool,
 }
 
 impl Default for WasmBackend {
     fn default() -> Self {
-        WasmBackend { names: true }
+        WasmBackend { names: true, prepared: false }
     }
 }
 
@@ -69,9 +72,13 @@ impl Backend for WasmBackend {
     type Output = Vec<u8>;
 
     fn emit(&self, mut module: Module) -> Result<Vec<u8>, Error> {
-        module.verify()?;
-        passes::simplify(&mut module);
-        module.remove_unused();
+        if !self.prepared || cfg!(debug_assertions) {
+            module.verify()?;
+        }
+        if !self.prepared {
+            passes::simplify(&mut module);
+            module.remove_unused();
+        }
         passes::fit_limits(&mut module, &passes::Limits::default())?;
         module.funcs.values_mut().filter_map(|function| function.body_mut()).for_each(rotate::rotate_loops);
         sections::encode_module(&module, self.names)

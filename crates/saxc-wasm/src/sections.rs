@@ -1,7 +1,7 @@
 //! The sections of the module. Empty ones are left out.
 
 use cranelift_entity::EntitySet;
-use saxc_lir::{Definition, Error, Exported, GcType, GcTypeData, Module, Op, Storage};
+use saxc_lir::{Body, Definition, Error, Exported, GcType, GcTypeData, Module, Op, Storage, Type};
 use wasm_encoder::{
     AbstractHeapType, ArrayType, BranchHints, CodeSection, CompositeInnerType, CompositeType, ConstExpr,
     DataSection, ElementSection, Elements, EntityType, ExportKind, ExportSection, FieldType, FunctionSection,
@@ -148,8 +148,9 @@ fn exports(indices: &Indices) -> ExportSection {
 
 /// Wasm wants every function that `ref.func` names to be declared.
 fn referenced_functions(indices: &Indices) -> ElementSection {
-    let insts =
-        indices.module.funcs.values().filter_map(|function| function.body()).flat_map(|body| body.insts());
+    let bodies = indices.module.funcs.values().filter_map(|function| function.body());
+    let has_references = |body: &&Body| body.locals.values().any(|ty| matches!(ty, Type::Func(_)));
+    let insts = bodies.filter(has_references).flat_map(|body| body.insts());
     let mut funcs: Vec<u32> = insts
         .filter_map(|inst| if let Op::RefFunc(func) = inst.op { Some(indices.func(func)) } else { None })
         .collect();

@@ -66,6 +66,8 @@ fn boundaries(body: &Body, params: usize, liveness: &Liveness, code: &[Code]) ->
     let ranges = body.locals.keys().zip(ranges).filter_map(|(local, range)| Some((local, range?)));
     let mut boundaries: Vec<_> =
         ranges.flat_map(|(local, (start, end))| [(start, false, local), (end, true, local)]).collect();
-    boundaries.sort_unstable();
+    boundaries.sort_unstable_by_key(|&(point, is_end, local)| {
+        u64::from(point) << 33 | u64::from(is_end) << 32 | u64::from(local.as_u32())
+    });
     boundaries
 }

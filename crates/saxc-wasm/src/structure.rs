@@ -62,7 +62,7 @@ pub(crate) fn structure(body: &Body, cfg: &Cfg, liveness: &Liveness) -> Vec<Code
         named: EntitySet::new(),
         stackifier: Stackifier::new(body, liveness),
         tasks: vec![Task::Tree(body.entry(), None)],
-        code: Vec::new(),
+        code: Vec::with_capacity(3 * body.locals.len() + 4 * body.blocks.len()),
     };
     it.find_followers();
     while let Some(task) = it.tasks.pop() {

@@ -22,11 +22,14 @@ enum Stop {
 struct Pipeline<'a> {
     options: &'a Options,
     until: Option<Stage>,
+    /// Whether the plan must lead back to the commands of the source.
+    keeps_commands: bool,
 }
 
 /// A program that is ready to be lowered.
 pub(crate) struct Planned {
-    /// The specialised program, whose commands are the sites of `mir`.
+    /// The specialised program, whose commands are the sites of `mir`. It has no commands left if it
+    /// was planned only to be lowered.
     pub program: Program,
     /// The proc of the source that each of its procs is an instance of.
     pub sources: PrimaryMap<ProcId, ProcId>,
@@ -76,6 +79,11 @@ impl Pipeline<'_> {
         };
         let mut mir = saxc_flatten::flatten(input, data);
         self.verified(Stage::Mir, &mir)?;
+        // Memory that is used again need not be faulted in.
+        drop((layout, closures, stack));
+        if !self.keeps_commands {
+            program.cmds = PrimaryMap::new();
+        }
 
         if self.options.optimise {
             saxc_opt::optimise(&mut mir);
@@ -99,7 +107,10 @@ impl Pipeline<'_> {
             Some(Ok(lir)) => lir,
             Some(Err(error)) => return Break(Stop::Error(Error::Extension(error))),
         };
-        self.finish(&mut lir, !mir.exports.is_empty())?;
+        let pages = self.options.max_memory.map(|bytes| bytes / u64::from(saxc_lir::PAGE_BYTES));
+        lir.memory.maximum_pages =
+            pages.and_then(|pages| pages.try_into().ok()).filter(|&pages| pages < 1 << 16);
+        lir.remove_unused();
         self.show(Stage::Lir, || lir.to_string())?;
         Continue((lir, planned))
     }
@@ -159,12 +170,9 @@ impl Pipeline<'_> {
     /// A tracing model keeps second-class values in its heap, where it can find what they hold.
     fn plan_stack(&self, program: &Program, closures: &ClosurePlan, model: &dyn MemoryModel) -> StackPlan {
         match model.discipline() {
-            Discipline::Counted => saxc_poly::stack_plan(
-                program,
-                closures,
-                self.options.optimise && self.options.infer_stack,
-                |_| false,
-            ),
+            Discipline::Counted => {
+                saxc_poly::stack_plan(program, closures, self.options.optimise && self.options.infer_stack)
+            }
             _ => StackPlan::default(),
         }
     }
@@ -173,31 +181,14 @@ impl Pipeline<'_> {
         let Options { optimise, borrow, reuse, stats, .. } = *self.options;
         let mut lowering = saxc_memory::Options::default();
         (lowering.counts.borrow, lowering.counts.reuse) = (optimise && borrow, optimise && reuse);
-        (lowering.inline_fast_paths, lowering.stats) = (optimise, stats);
+        (lowering.optimise, lowering.stats) = (optimise, stats);
+        lowering.pass_heap_pointer = !self.options.global_heap_pointer;
         let level = |choice| Spills::ALL.iter().position(|&other| other == choice);
         let has = |choice| level(self.options.spills) >= level(choice);
         let spills = &mut lowering.spills;
         (spills.static_nodes, spills.only_collecting_calls) = (has(Spills::Static), has(Spills::Collecting));
         (spills.spill_once, spills.lazy_restore) = (has(Spills::Once), has(Spills::Lazy));
         lowering
-    }
-
-    fn finish(&self, lir: &mut saxc_lir::Module, has_exports: bool) -> ControlFlow<Stop> {
-        let pages = self.options.max_memory.map(|bytes| bytes / u64::from(saxc_lir::PAGE_BYTES));
-        lir.memory.maximum_pages =
-            pages.and_then(|pages| pages.try_into().ok()).filter(|&pages| pages < 1 << 16);
-        lir.remove_unused();
-        // A heap pointer that is passed along is lost at a trap, which an export must survive.
-        let Options { optimise, memory, global_heap_pointer, .. } = *self.options;
-        let is_passed = optimise && memory == Memory::Copying && !global_heap_pointer && !has_exports;
-        let heap_pointer = lir.globals.iter().find(|(_, global)| global.name == "heap_next");
-        if let Some((global, _)) = heap_pointer.filter(|_| is_passed) {
-            internal(saxc_lir::passes::pin_global(lir, global))?;
-        }
-        if self.options.optimise {
-            saxc_lir::passes::optimise(lir);
-        }
-        Continue(())
     }
 }
 
@@ -218,7 +209,7 @@ fn completed<T>(run: ControlFlow<Stop, T>) -> Result<T, Error> {
 
 /// Runs the pipeline as far as the plan of counts.
 pub(crate) fn plan(program: Program, options: &Options) -> Result<Planned, Error> {
-    completed(Pipeline { options, until: None }.plan(program, None))
+    completed(Pipeline { options, until: None, keeps_commands: true }.plan(program, None))
 }
 
 /// Runs the pipeline as far as LIR, with the model that the options name unless one is given.
@@ -227,7 +218,7 @@ pub(crate) fn lower(
     options: &Options,
     model: Option<&mut dyn MemoryModel>,
 ) -> Result<(saxc_lir::Module, Planned), Error> {
-    completed(Pipeline { options, until: None }.run(program, model))
+    completed(Pipeline { options, until: None, keeps_commands: false }.run(program, model))
 }
 
 pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Error> {
@@ -237,7 +228,9 @@ pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Err
     drop(planned);
     let output = match options.target {
         Target::Wasm => {
-            saxc_wasm::WasmBackend::default().emit(lir).map(|bytes| Output { bytes, header: None, loader })
+            let mut backend = saxc_wasm::WasmBackend::default();
+            backend.prepared = options.optimise;
+            backend.emit(lir).map(|bytes| Output { bytes, header: None, loader })
         }
         Target::C => {
             let exported = |name: &str| lir.exports.iter().any(|export| export.name == name);
@@ -260,7 +253,7 @@ pub(crate) fn emit(program: Program, options: &Options, stage: Stage) -> Result<
         return saxc_wasm::to_wat(&compile(program, options)?.bytes)
             .map_err(|error| Error::Internal(error.to_string()));
     }
-    match (Pipeline { options, until: Some(stage) }).run(program, None) {
+    match (Pipeline { options, until: Some(stage), keeps_commands: false }).run(program, None) {
         Break(Stop::Listing(listing)) => Ok(listing),
         Break(Stop::Error(error)) => Err(error),
         Continue(_) => Err(Error::Internal(format!("no stage is called `{stage}`"))),

@@ -53,7 +53,7 @@ pub fn forward_memory(mut lir: saxc_lir::Module) -> saxc_lir::Module {
 
 impl Planned {
     pub fn plan_stack(&self) -> StackPlan {
-        saxc_poly::stack_plan(&self.program, &self.closures, true, |_| false)
+        saxc_poly::stack_plan(&self.program, &self.closures, true)
     }
 
     pub fn lay_out(&self, program: &mut Program) -> (Layout, Data) {

@@ -32,7 +32,9 @@ pub(super) struct Mention {
 
 impl Resolver {
     pub(crate) fn start_definition(&mut self) {
-        self.results = FxHashMap::default();
+        // Clearing takes time in proportion to the capacity.
+        self.results.clear();
+        self.results.shrink_to(32);
     }
 }
 

@@ -52,9 +52,10 @@ impl Liveness {
 
 type Mentions = Vec<(Local, Block)>;
 
-/// Where locals are read before the block assigns them, and where those locals are assigned; both sorted.
+/// Where locals are read before the block assigns them, and where those locals are assigned; both by local.
 fn reads_and_writes(body: &Body, cfg: &Cfg) -> (Mentions, Mentions) {
-    let (mut reads, mut writes) = (Vec::new(), Vec::new());
+    let (mut reads, mut writes) =
+        (Vec::with_capacity(body.locals.len()), Vec::with_capacity(body.locals.len()));
     let mut last_seen_in = vec![None; body.locals.len()];
     let mut is_read = vec![false; body.locals.len()];
     for &block in cfg.order() {
@@ -74,7 +75,7 @@ fn reads_and_writes(body: &Body, cfg: &Cfg) -> (Mentions, Mentions) {
         body.blocks[block].terminator.uses().for_each(|local| read(local, &mut last_seen_in));
     }
     writes.retain(|(local, _)| is_read[local.index()]);
-    reads.sort_unstable();
-    writes.sort_unstable();
+    reads.sort_unstable_by_key(|read| read.0);
+    writes.sort_unstable_by_key(|write| write.0);
     (reads, writes)
 }

@@ -70,10 +70,16 @@ pub(super) fn cache_globals(body: &mut Body, globals: &PrimaryMap<Global, Global
         body.prepend(Vec::new());
     }
     let cfg = Cfg::new(body);
-    let mut cacher = Cacher { caches, cold: cold_blocks(body, &cfg), cfg, upcoming: SecondaryMap::new() };
+    let mut cacher = Cacher { caches, cold: cold_blocks(body, &cfg), cfg, upcoming: by_block(body) };
     cacher.look_ahead(body);
     cacher.rewrite(body);
     true
+}
+
+fn by_block<T: Clone + Default>(body: &Body) -> SecondaryMap<Block, T> {
+    let mut table = SecondaryMap::new();
+    table.resize(body.blocks.len());
+    table
 }
 
 fn members(set: Set) -> impl Iterator<Item = usize> {
@@ -117,10 +123,9 @@ impl Cacher {
 
     fn look_ahead(&mut self, body: &Body) {
         let loops = Loops::new(&self.cfg);
-        let own: SecondaryMap<Block, Usage> =
-            body.blocks.iter().map(|(block, data)| (block, self.usage(data))).collect();
+        let own: PrimaryMap<Block, Usage> = body.blocks.values().map(|data| self.usage(data)).collect();
         // What the hot blocks of each loop do. Going backwards, a loop is complete when its header is reached.
-        let mut whole: SecondaryMap<Block, Usage> = SecondaryMap::new();
+        let mut whole = by_block::<Usage>(body);
         for &block in loops.order().iter().rev().filter(|&&block| !self.cold.contains(block)) {
             whole[block] = whole[block].or(own[block]);
             if let Some(header) = loops.around(block).find(|&header| header != block) {
@@ -139,8 +144,7 @@ impl Cacher {
     }
 
     fn rewrite(&self, body: &mut Body) {
-        let (mut at_start, mut at_end) =
-            (SecondaryMap::<Block, State>::new(), SecondaryMap::<Block, State>::new());
+        let (mut at_start, mut at_end) = (by_block::<State>(body), by_block::<State>(body));
         for &block in self.cfg.order() {
             let mut state = State { valid: self.upcoming[block].touches, dirty: self.upcoming[block].writes };
             if block == body.entry() {

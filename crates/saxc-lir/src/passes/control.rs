@@ -2,6 +2,7 @@
 
 use cranelift_entity::EntityRef;
 
+use crate::analysis::reverse_postorder;
 use crate::{Block, Body, Operand, Terminator};
 
 /// Ensures that every block is reachable, and that their numbers are in reverse postorder.
@@ -11,10 +12,9 @@ pub(super) fn tidy(body: &mut Body) {
     }
     skip_empty_blocks(body);
     body.blocks.values_mut().for_each(|data| _ = decide(&mut data.terminator));
-    body.remove_unreachable_blocks();
-    if join_chains(body) {
-        body.remove_unreachable_blocks();
-    }
+    let mut order = reverse_postorder(body);
+    join_chains(body, &mut order);
+    body.renumber_blocks(&order);
 }
 
 /// Makes a jump of a terminator that can go only one way, and returns whether it did.
@@ -69,24 +69,24 @@ fn skip_empty_blocks(body: &mut Body) {
     }
 }
 
-fn join_chains(body: &mut Body) -> bool {
+/// Takes the blocks that it empties out of `order`.
+fn join_chains(body: &mut Body, order: &mut Vec<Block>) {
     let mut ways_in = vec![0_u32; body.blocks.len()];
     ways_in[0] = 1;
-    for target in body.blocks.values().flat_map(|data| data.terminator.successors()) {
-        ways_in[target.index()] += 1;
+    for &block in order.iter() {
+        body.blocks[block].terminator.successors().iter().for_each(|target| ways_in[target.index()] += 1);
     }
-    let mut changed = false;
-    for block in body.blocks.keys() {
+    order.retain(|&block| {
         while let Terminator::Jump(next) = body.blocks[block].terminator
             && ways_in[next.index()] == 1
         {
+            ways_in[next.index()] = 0;
             let mut next = std::mem::take(&mut body.blocks[next]);
             let data = &mut body.blocks[block];
             data.insts.append(&mut next.insts);
             data.terminator = next.terminator;
             data.cold |= next.cold;
-            changed = true;
         }
-    }
-    changed
+        ways_in[block.index()] > 0
+    });
 }

@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use smallvec::SmallVec;
 
 use super::cache_globals::cache_globals;
-use super::simplify::simplify_body;
+use super::simplify::{propagate, simplify_body};
 use crate::analysis::Cfg;
 use crate::{Access, Body, Global, GlobalData, Inst, Local, Module, Op, Operand, Width};
 
@@ -28,7 +28,7 @@ pub(super) fn forward_body(body: &mut Body, params: usize, globals: &PrimaryMap<
     // Copies hide that two addresses are the same.
     simplify_body(body, params);
     if cache_globals(body, globals) {
-        simplify_body(body, params);
+        propagate(body, params);
     }
     forward_values(body);
     body.blocks.values_mut().for_each(|data| remove_overwritten_stores(&mut data.insts));
@@ -71,6 +71,9 @@ fn remember<A: smallvec::Array>(facts: &mut SmallVec<A>, fact: A::Item) {
 type Facts = SmallVec<[(Place, Operand); 2]>;
 
 fn forward_values(body: &mut Body) {
+    if body.insts().filter(|inst| matches!(inst.op, Op::Load(_) | Op::Store(_))).nth(1).is_none() {
+        return;
+    }
     let cfg = Cfg::new(body);
     let mut at_end: Vec<Facts> = body.blocks.keys().map(|_| Facts::new()).collect();
     for &block in cfg.order() {

@@ -21,15 +21,15 @@ pub use pin::pin_global;
 pub use select::branches_to_selects;
 pub use simplify::simplify;
 
-use crate::Module;
+use crate::{Func, Module};
 
-/// Runs [`branches_to_selects`] and [`forward_memory`], and lets loops that walk a list guess its links.
-pub fn optimise(module: &mut Module) {
-    for func in module.funcs.keys() {
-        let params = module.signature_of(func).params.len();
-        let Some(body) = module.funcs[func].body_mut() else { continue };
-        select::convert_branches(body);
-        forward::forward_body(body, params, &module.globals);
-        stride::guess_links(body);
-    }
+/// Gives one function every optimisation here: [`branches_to_selects`], [`forward_memory`], guessing the links of
+/// the lists that it walks, and [`simplify`]. It looks at no other body, so it can run as soon as this one is built.
+pub fn optimise(module: &mut Module, func: Func) {
+    let params = module.signature_of(func).params.len();
+    let Some(body) = module.funcs[func].body_mut() else { return };
+    select::convert_branches(body);
+    forward::forward_body(body, params, &module.globals);
+    simplify::simplify_body(body, params);
+    stride::guess_links(body);
 }

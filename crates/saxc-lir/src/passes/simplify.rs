@@ -19,9 +19,10 @@ pub fn simplify(module: &mut Module) {
 
 pub(super) fn simplify_body(body: &mut Body, params: usize) {
     control::tidy(body);
-    assign_directly(body);
-    let decided = propagate(body, params);
-    let emptied = remove_dead_code(body);
+    let mut reads = count_reads(body);
+    assign_directly(body, &reads);
+    let decided = propagate_counting(body, params, &mut reads);
+    let emptied = remove_dead_code(body, reads);
     if decided || emptied {
         control::tidy(body);
     }
@@ -39,9 +40,8 @@ fn count_reads(body: &Body) -> Vec<u32> {
 }
 
 /// Turns `t = op; x = t` into `x = op`, if nothing else reads `t`.
-fn assign_directly(body: &mut Body) {
-    let reads = count_reads(body);
-    for data in body.blocks.values_mut() {
+fn assign_directly(body: &mut Body, reads: &[u32]) {
+    for data in body.blocks.values_mut().filter(|data| data.insts.len() > 1) {
         data.insts.dedup_by(|copy, previous| {
             let (Op::Copy, &[Operand::Local(from)], &[to]) = (copy.op, copy.args(), copy.results()) else {
                 return false;
@@ -64,18 +64,25 @@ struct Fact {
     lasting: bool,
 }
 
-/// Returns whether a branch was decided.
-fn propagate(body: &mut Body, params: usize) -> bool {
+pub(super) fn propagate(body: &mut Body, params: usize) {
+    propagate_counting(body, params, &mut vec![0; body.locals.len()]);
+}
+
+/// Also counts the reads that remain. Returns whether a branch was decided.
+fn propagate_counting(body: &mut Body, params: usize, reads: &mut [u32]) -> bool {
+    reads.fill(0);
     let mut facts = vec![Fact::default(); body.locals.len()];
     facts[..params].iter_mut().for_each(|fact| fact.assignments = 1);
-    body.insts().flat_map(Inst::results).for_each(|result| facts[result.index()].assignments += 1);
+    for inst in body.blocks.values().flat_map(|data| &data.insts) {
+        inst.results.iter().for_each(|result| facts[result.index()].assignments += 1);
+    }
 
     let (mut now, mut decided) = (0, false);
     for data in body.blocks.values_mut() {
         let block_start = now;
         let replace = |args: &mut [Operand], facts: &[Fact]| {
             for arg in args {
-                let Some(fact) = arg.as_local().map(|local| facts[local.index()]) else { continue };
+                let Some(fact) = arg.as_local().map(|local| &facts[local.index()]) else { continue };
                 let Some(source) = fact.copy_of else { continue };
                 let source_is_unchanged =
                     source.as_local().is_none_or(|it| facts[it.index()].time < fact.time);
@@ -89,8 +96,9 @@ fn propagate(body: &mut Body, params: usize) -> bool {
             if let Some(value) = fold(inst) {
                 *inst = Inst::copy(inst.results[0], value);
             }
+            inst.uses().for_each(|local| reads[local.index()] += 1);
             now += 1;
-            let copy_of = (inst.op == Op::Copy).then(|| inst.args[0]);
+            let copy_of = matches!(inst.op, Op::Copy).then(|| inst.args[0]);
             let is_fixed = |local: Local| local.index() < params && facts[local.index()].assignments == 1;
             let source_is_fixed = copy_of.is_some_and(|source| source.as_local().is_none_or(is_fixed));
             for result in &inst.results {
@@ -101,6 +109,7 @@ fn propagate(body: &mut Body, params: usize) -> bool {
         }
         replace(data.terminator.args_mut(), &facts);
         decided |= control::decide(&mut data.terminator);
+        data.terminator.uses().for_each(|local| reads[local.index()] += 1);
     }
     decided
 }
@@ -123,23 +132,26 @@ fn fold(inst: &Inst) -> Option<Operand> {
 }
 
 /// Goes backwards, so that what only dead code reads dies too. Returns whether a block became empty.
-fn remove_dead_code(body: &mut Body) -> bool {
-    let mut reads = count_reads(body);
+fn remove_dead_code(body: &mut Body, mut reads: Vec<u32>) -> bool {
     let mut emptied = false;
     for data in body.blocks.values_mut().rev().filter(|data| !data.insts.is_empty()) {
         let mut first_kept = data.insts.len();
         for index in (0..data.insts.len()).rev() {
             let inst = &data.insts[index];
-            let is_idle = inst.op == Op::Copy && inst.args[0] == inst.results[0].into();
+            let is_idle = matches!(inst.op, Op::Copy) && inst.args[0] == inst.results[0].into();
             if is_idle || (!inst.op.has_effect() && inst.results.iter().all(|it| reads[it.index()] == 0)) {
                 inst.uses().for_each(|local| reads[local.index()] -= 1);
             } else {
                 first_kept -= 1;
-                data.insts.swap(index, first_kept);
+                if index != first_kept {
+                    data.insts.swap(index, first_kept);
+                }
             }
         }
-        data.insts.drain(..first_kept);
-        emptied |= data.insts.is_empty();
+        if first_kept > 0 {
+            data.insts.drain(..first_kept);
+            emptied |= data.insts.is_empty();
+        }
     }
     emptied
 }

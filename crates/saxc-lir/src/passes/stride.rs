@@ -12,6 +12,7 @@
 use cranelift_entity::EntitySet;
 use smallvec::SmallVec;
 
+use super::control;
 use crate::analysis::{Cfg, Loops, cold_blocks};
 use crate::{BinaryOp, Block, BlockData, Body, Inst, Local, Op, Operand, Terminator, Type, Width};
 
@@ -20,10 +21,9 @@ const MOST_WORK: usize = 20;
 /// How far a run of right guesses must have gone for a wrong one to be forgiven.
 const LONG_RUN_BYTES: i32 = 256;
 
-/// Assumes that every block is reachable. Returns whether anything changed.
-pub(super) fn guess_links(body: &mut Body) -> bool {
-    if !body.may_loop() {
-        return false;
+pub(super) fn guess_links(body: &mut Body) {
+    if !body.may_loop() || !body.insts().any(|inst| matches!(inst.op, Op::Load(_))) {
+        return;
     }
     let cfg = Cfg::new(body);
     let (loops, cold) = (Loops::new(&cfg), cold_blocks(body, &cfg));
@@ -39,7 +39,9 @@ pub(super) fn guess_links(body: &mut Body) -> bool {
     for (&(members, pointer), start) in walks.iter().zip(starts) {
         add_guessing_copy(body, members, pointer, start);
     }
-    !walks.is_empty()
+    if !walks.is_empty() {
+        control::tidy(body);
+    }
 }
 
 fn is_tight(body: &Body, cfg: &Cfg, cold: &EntitySet<Block>, members: &[Block]) -> bool {

@@ -151,7 +151,7 @@ fn a_choice_between_values_needs_no_branch() {
 
 #[test]
 fn optimising_keeps_meaning() {
-    keeps_meaning(|module, _| optimise(module));
+    keeps_meaning(|module, _| module.funcs.keys().for_each(|func| optimise(module, func)));
 }
 
 /// A module whose `main` links 200 cells, the `n`th of them in slot `slot`, and then runs `body` on `list`.
@@ -180,7 +180,8 @@ fn a_walk_guesses_its_links_and_survives_wrong_guesses() {
     for slot in ["n", "400 - 2 * n", "n + n / 50 * 7", "n + n / 3", "n * 77 % 200"] {
         let mut module = with_list(slot, WALK);
         let expected = run(&module, main_of(&module));
-        optimise(&mut module);
+        let main = main_of(&module);
+        optimise(&mut module, main);
         module.verify().unwrap();
         assert_eq!(count(&module, |op| matches!(op, Op::Load(_))).0, 4, "{module}");
         assert_eq!(run(&module, main_of(&module)), expected, "{slot}");

@@ -43,7 +43,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn operation(&mut self, block: Block, index: usize, inst: &Inst, args: &[Scalar]) -> Locals {
-        let reps = self.function.reps(&inst.results);
+        let reps: SmallVec<[Rep; 4]> = inst.results.iter().map(|&result| self.function.rep(result)).collect();
         let operands: SmallVec<[Operand; 4]> = args.iter().map(|arg| arg.operand).collect();
         let (objects, e) = (&mut *self.objects, &mut self.e);
         match inst.op {

@@ -18,7 +18,6 @@ const LONGEST_INFERRED_ARRAY: i32 = 256;
 pub(super) struct Description<'a> {
     program: &'a Program,
     closures: &'a ClosurePlan,
-    boxes_pair: &'a dyn Fn(CmdId) -> bool,
     /// Queries fill its caches.
     types: RefCell<Types>,
     methods: Vec<Method>,
@@ -49,11 +48,7 @@ fn primitive(args: &[VarId]) -> Command<Class> {
 }
 
 impl<'a> Description<'a> {
-    pub fn new(
-        program: &'a Program,
-        closures: &'a ClosurePlan,
-        boxes_pair: &'a dyn Fn(CmdId) -> bool,
-    ) -> Self {
+    pub fn new(program: &'a Program, closures: &'a ClosurePlan) -> Self {
         let (mut all_methods, mut first_methods) = (Vec::new(), FxHashMap::default());
         for proc in program.procs.values() {
             let Body::Cmd(root) = proc.body else { continue };
@@ -73,15 +68,7 @@ impl<'a> Description<'a> {
         };
         let small_numbers = program.cmds.values().filter_map(small).collect();
         let types = RefCell::new(program.types.clone());
-        Description {
-            program,
-            closures,
-            boxes_pair,
-            types,
-            methods: all_methods,
-            first_methods,
-            small_numbers,
-        }
+        Description { program, closures, types, methods: all_methods, first_methods, small_numbers }
     }
 
     /// Each function that has a body, and its first command.
@@ -214,9 +201,7 @@ impl saxc_modes::Program for Description<'_> {
         match *kind {
             CmdKind::Id(source) => Command::Move(var(source)),
             CmdKind::Unit | CmdKind::Literal(_) => primitive(&[]),
-            CmdKind::Pair(first, second) => {
-                make(&[first, second], if (self.boxes_pair)(id) { Storage::Fixed } else { Storage::None })
-            }
+            CmdKind::Pair(first, second) => make(&[first, second], Storage::None),
             CmdKind::Inject(_, payload) => {
                 make(&[payload], self.storage(ty, self.unfolded(payload) == TypeId::UNIT))
             }

@@ -66,5 +66,5 @@ fn deep_programs_pass_through_all_three() {
     let program = specialised(&text, Options::default()).program;
     let closures = saxc_poly::closures(&program);
     assert!(closures.has_tags());
-    assert!(saxc_poly::stack_plan(&program, &closures, true, |_| false).uses_stack());
+    assert!(saxc_poly::stack_plan(&program, &closures, true).uses_stack());
 }

@@ -13,7 +13,7 @@ proc head[@m] (d : int) (l : @m ints) = read l { | 'nil(u) => write d 0 | 'cons(
 /// All that the plan does outside the helpers, with each command shown by its source text.
 fn actions(text: &str, infer: bool) -> Vec<String> {
     let program = specialised(&format!("{text}{HELPERS}"), Options::default()).program;
-    let plan = saxc_poly::stack_plan(&program, &saxc_poly::closures(&program), infer, |_| false);
+    let plan = saxc_poly::stack_plan(&program, &saxc_poly::closures(&program), infer);
     let source =
         |cmd: CmdId| text.get(program.cmds[cmd].span.start as usize..program.cmds[cmd].span.end as usize);
     let mut actions = Vec::new();
