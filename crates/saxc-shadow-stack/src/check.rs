@@ -71,12 +71,7 @@ impl<'a> Checker<'a> {
                 _ => {}
             }
         }
-        let count = graph.widths.len();
-        let sets = match plan.calls.is_empty() {
-            true => Sets::new(count),
-            false if plan.sets.covers(count) => plan.sets.clone(),
-            false => return Err(Error::BadSlot(Local(count as u32 - 1))),
-        };
+        let sets = plan.sets.clone();
         Ok(Self { graph, plan, sets, tenants, state: State::default() })
     }
 

@@ -65,7 +65,7 @@ pub fn plan(function: &impl Function, options: Options) -> Result<Plan, Error> {
     if graph.mentions.is_empty() || !graph.insts.iter().any(graph::Inst::may_collect) {
         return Ok(Plan::default());
     }
-    let mut sets = sets::Sets::new(graph.widths.len());
+    let mut sets = sets::Sets::default();
     let flow = flow::Flow::new(&graph, &mut sets, options);
     let placement = place::run(&graph, &flow, &mut sets, options);
     Ok(slots::assign(&graph, placement, sets))

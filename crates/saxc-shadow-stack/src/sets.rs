@@ -1,80 +1,93 @@
 //! Persistent sets of locals.
 //!
-//! A set is a radix tree whose leaves are words, so in a function of at most 64 locals it is just a word.
-//! Sets that derive from each other share subtrees, which every operation skips. That keeps a set for
-//! each call affordable when a hundred thousand locals are live across as many calls. Recursion is
-//! bounded by the height of the tree, which is at most 13.
-
-use std::array;
+//! A set is a Patricia tree whose leaves are words, after Okasaki and Gill's "Fast Mergeable Integer Maps". So
+//! a set of locals that are near each other is just a word, however large the function. Sets that derive from
+//! each other share subtrees, which every operation skips. That keeps a set for each call affordable when a
+//! hundred thousand locals are live across as many calls. Recursion is bounded by the height of a tree, which
+//! is at most 26.
 
 use crate::Local;
 
-const FAN_OUT: usize = 4;
+const LEAF_BITS: u32 = u64::BITS.ilog2();
 
-/// The bits of a leaf, or the number of an inner node. Zero is empty at every height.
-///
+/// An aligned run of locals, of the length of a leaf times a power of two.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Range {
+    /// Its first local, in leaves.
+    start: u32,
+    height: u32,
+}
+
+impl Range {
+    /// The least range that holds both.
+    fn join(self, other: Range) -> Range {
+        let height =
+            (u32::BITS - (self.start ^ other.start).leading_zeros()).max(self.height).max(other.height);
+        Range { start: self.start >> height << height, height }
+    }
+
+    fn first(self) -> u64 {
+        u64::from(self.start) << LEAF_BITS
+    }
+
+    fn end(self) -> u64 {
+        self.first() + (1 << (self.height + LEAF_BITS))
+    }
+}
+
 /// An operation that leaves the members of its first operand as they are returns that very operand.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Set(u64);
+pub(crate) struct Set {
+    /// The least range that holds its members.
+    range: Range,
+    /// The bits of a leaf, or the number of an inner node. Only the empty set has zero.
+    content: u64,
+}
 
 impl Set {
-    pub const EMPTY: Self = Self(0);
+    pub const EMPTY: Self = Self { range: Range { start: 0, height: 0 }, content: 0 };
+
+    fn of(local: Local) -> Self {
+        Self { range: Range { start: local.0 >> LEAF_BITS, height: 0 }, content: 1 << (local.0 % u64::BITS) }
+    }
+
+    fn is_empty(self) -> bool {
+        self.content == 0
+    }
 }
 
 /// The arena of all sets over the locals of one function.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sets {
-    height: u32,
-    nodes: Vec<[Set; FAN_OUT]>,
-}
-
-/// How many locals a tree of this height covers.
-fn span(height: u32) -> u64 {
-    64 << (height * FAN_OUT.ilog2())
-}
-
-fn branch(local: Local, height: u32) -> usize {
-    (local.index() >> span(height - 1).trailing_zeros()) % FAN_OUT
+    /// Neither half of a node is empty.
+    nodes: Vec<[Set; 2]>,
 }
 
 impl Sets {
-    pub fn new(limit: usize) -> Self {
-        let mut height = 0;
-        while span(height) < limit as u64 {
-            height += 1;
-        }
-        Self { height, nodes: Vec::new() }
-    }
-
-    pub fn covers(&self, limit: usize) -> bool {
-        span(self.height) >= limit as u64
-    }
-
     pub fn contains(&self, set: Set, local: Local) -> bool {
-        let leaf = (1..=self.height).rev().fold(set, |set, height| self.children(set)[branch(local, height)]);
-        leaf.0 >> (local.0 % 64) & 1 == 1
+        self.next(set, local) == Some(local)
     }
 
     #[must_use]
     pub fn with(&mut self, set: Set, locals: &[Local]) -> Set {
-        locals.iter().fold(set, |set, &local| self.assign(set, local, true, self.height))
+        locals.iter().fold(set, |set, &local| self.or(set, Set::of(local)))
     }
 
     #[must_use]
     pub fn without(&mut self, set: Set, locals: &[Local]) -> Set {
-        locals.iter().fold(set, |set, &local| self.assign(set, local, false, self.height))
+        locals.iter().fold(set, |set, &local| self.minus(set, Set::of(local)))
     }
 
     pub fn or(&mut self, a: Set, b: Set) -> Set {
-        self.merge(a, b, self.height, &|a, b| a | b)
+        self.merge(a, b, &|a, b| a | b)
     }
 
     pub fn and(&mut self, a: Set, b: Set) -> Set {
-        self.merge(a, b, self.height, &|a, b| a & b)
+        self.merge(a, b, &|a, b| a & b)
     }
 
     pub fn minus(&mut self, a: Set, b: Set) -> Set {
-        self.merge(a, b, self.height, &|a, b| a & !b)
+        self.merge(a, b, &|a, b| a & !b)
     }
 
     pub fn members(&self, set: Set) -> Vec<Local> {
@@ -84,79 +97,75 @@ impl Sets {
     /// The members of both `a` and `among` that are not in `b`, in order.
     pub fn difference(&self, a: Set, b: Set, among: Set) -> Vec<Local> {
         let mut found = Vec::new();
-        self.collect([a, b, among], 0, self.height, &mut found);
+        self.collect([a, b, among], &mut found);
         found
     }
 
     /// The least member that is not below `from`.
     pub fn next(&self, set: Set, from: Local) -> Option<Local> {
-        self.search(set, from.0.into(), 0, self.height)
-    }
-
-    fn children(&self, set: Set) -> [Set; FAN_OUT] {
-        if set == Set::EMPTY { [Set::EMPTY; FAN_OUT] } else { self.nodes[set.0 as usize - 1] }
-    }
-
-    fn node(&mut self, children: [Set; FAN_OUT]) -> Set {
-        if children == [Set::EMPTY; FAN_OUT] {
-            return Set::EMPTY;
-        }
-        self.nodes.push(children);
-        Set(self.nodes.len() as u64)
-    }
-
-    fn assign(&mut self, set: Set, local: Local, member: bool, height: u32) -> Set {
-        if height == 0 {
-            return Set(set.0 & !(1 << (local.0 % 64)) | u64::from(member) << (local.0 % 64));
-        }
-        let mut children = self.children(set);
-        let child = &mut children[branch(local, height)];
-        let changed = self.assign(*child, local, member, height - 1);
-        if std::mem::replace(child, changed) == changed { set } else { self.node(children) }
-    }
-
-    fn merge(&mut self, a: Set, b: Set, height: u32, bits: &impl Fn(u64, u64) -> u64) -> Set {
-        // Each of the operations treats a node's number as it does its bits in these cases.
-        if height == 0 || a == b || a == Set::EMPTY || b == Set::EMPTY {
-            return Set(bits(a.0, b.0));
-        }
-        let (left, right) = (self.children(a), self.children(b));
-        match array::from_fn(|i| self.merge(left[i], right[i], height - 1, bits)) {
-            merged if merged == left => a,
-            merged if merged == right => b,
-            merged => self.node(merged),
-        }
-    }
-
-    fn search(&self, set: Set, from: u64, base: u64, height: u32) -> Option<Local> {
-        if set == Set::EMPTY || base + span(height) <= from {
+        if set.range.end() <= from.0.into() {
             return None;
         }
-        if height == 0 {
-            let bits = set.0 & u64::MAX << from.saturating_sub(base);
-            return (bits != 0).then(|| Local(base as u32 + bits.trailing_zeros()));
+        if set.range.height > 0 {
+            return self.halves(set, set.range).into_iter().find_map(|half| self.next(half, from));
         }
-        let mut children = self.children(set).into_iter().zip(0..);
-        children.find_map(|(child, i)| self.search(child, from, base + i * span(height - 1), height - 1))
+        let bits = set.content & u64::MAX << u64::from(from.0).saturating_sub(set.range.first());
+        (bits != 0).then(|| Local(set.range.first() as u32 + bits.trailing_zeros()))
     }
 
-    fn collect(&self, sets: [Set; 3], base: u64, height: u32, found: &mut Vec<Local>) {
+    /// The members of a set in each half of a range that holds it, and is more than a leaf.
+    fn halves(&self, set: Set, range: Range) -> [Set; 2] {
+        match set.range.start >> (range.height - 1) & 1 {
+            _ if set.range == range => self.nodes[set.content as usize - 1],
+            0 => [set, Set::EMPTY],
+            _ => [Set::EMPTY, set],
+        }
+    }
+
+    fn merge(&mut self, a: Set, b: Set, bits: &impl Fn(u64, u64) -> u64) -> Set {
+        if a == b || a.is_empty() || b.is_empty() {
+            let stays = bits((!a.is_empty()).into(), (!b.is_empty()).into()) != 0;
+            return if !stays {
+                Set::EMPTY
+            } else if a.is_empty() {
+                b
+            } else {
+                a
+            };
+        }
+        let range = a.range.join(b.range);
+        if range.height == 0 {
+            let content = bits(a.content, b.content);
+            return if content == 0 { Set::EMPTY } else { Set { range, content } };
+        }
+        let (left, right) = (self.halves(a, range), self.halves(b, range));
+        match [0, 1].map(|half| self.merge(left[half], right[half], bits)) {
+            merged if merged == left => a,
+            merged if merged == right => b,
+            [Set::EMPTY, only] | [only, Set::EMPTY] => only,
+            merged => {
+                self.nodes.push(merged);
+                Set { range, content: self.nodes.len() as u64 }
+            }
+        }
+    }
+
+    fn collect(&self, sets: [Set; 3], found: &mut Vec<Local>) {
         let [a, b, among] = sets;
-        if a == b || a == Set::EMPTY || among == Set::EMPTY {
+        if a == b || a.is_empty() || among.is_empty() {
             return;
         }
-        if height == 0 {
-            let mut bits = a.0 & !b.0 & among.0;
+        let range = a.range.join(among.range).join(if b.is_empty() { a.range } else { b.range });
+        if range.height == 0 {
+            let mut bits = a.content & !b.content & among.content;
             while bits != 0 {
-                found.push(Local(base as u32 + bits.trailing_zeros()));
+                found.push(Local(range.first() as u32 + bits.trailing_zeros()));
                 bits &= bits - 1;
             }
             return;
         }
-        let children = sets.map(|set| self.children(set));
-        for i in 0..FAN_OUT {
-            self.collect(children.map(|of| of[i]), base + i as u64 * span(height - 1), height - 1, found);
-        }
+        let halves = sets.map(|set| self.halves(set, range));
+        (0..2).for_each(|half| self.collect(halves.map(|of| of[half]), found));
     }
 }
 
@@ -168,8 +177,8 @@ mod tests {
 
     #[test]
     fn agrees_with_ordered_sets() {
-        for limit in [64, 65, 300, 5000] {
-            let mut sets = Sets::new(limit);
+        for limit in [64, 65, 300, 5000, u32::MAX as usize] {
+            let mut sets = Sets::default();
             let mut all = vec![(Set::EMPTY, BTreeSet::new())];
             for step in 1..600usize {
                 let pick = |salt: usize| step.wrapping_mul(2_654_435_761).wrapping_mul(salt) >> 7;
@@ -186,6 +195,8 @@ mod tests {
                     _ => (sets.with(a, &[local]), &old | &BTreeSet::from([local])),
                 };
                 assert_eq!(sets.members(set), Vec::from_iter(model.iter().copied()));
+                let among = all[pick(11) % all.len()].clone();
+                assert_eq!(sets.difference(a, b, among.0), Vec::from_iter(&(&old - &other) & &among.1));
                 assert_eq!(set == a, model == old);
                 all.push((set, model));
             }
