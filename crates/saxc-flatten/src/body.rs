@@ -60,7 +60,7 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
     }
 
     pub(crate) fn scalars(&self, var: VarId) -> Values {
-        self.flattener.scalars[var].clone()
+        Values::from_slice(&self.flattener.scalars[var])
     }
 
     pub(crate) fn place(&self, cmd: CmdId) -> Place {

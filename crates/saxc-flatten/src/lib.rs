@@ -54,7 +54,7 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
     let mut flattener = Flattener {
         input,
         module: Module { data, ..Module::default() },
-        scalars: SecondaryMap::new(),
+        scalars: SecondaryMap::with_capacity(input.program.vars.len()),
         pending: Vec::new(),
         dispatchers: FxHashMap::default(),
         strings,

@@ -13,7 +13,8 @@ use crate::{Context, clean};
 /// A recursive function is inlined into itself while it stays within this size and depth.
 const UNROLLED: usize = 80;
 const UNROLL_DEPTH: usize = 5;
-const ALLOCATION: usize = 3;
+/// Code that touches cells grows when it is lowered, and more copies of it would only spill.
+const UNROLL_DEPTH_WITH_CELLS: usize = 4;
 /// The largest function to look for a guard in, and the largest guard.
 const GUARDED: usize = 400;
 const GUARD: usize = 16;
@@ -37,8 +38,9 @@ pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
     }
     let body = function.clone();
     let mut changed = false;
-    for _ in 0..UNROLL_DEPTH {
-        if weight(function) + recursive_calls(function) * weight(&body) > UNROLLED {
+    let is_arithmetic = body.insts().all(|inst| matches!(inst.op, Op::Prim(_) | Op::Call(_)));
+    for _ in 0..if is_arithmetic { UNROLL_DEPTH } else { UNROLL_DEPTH_WITH_CELLS } {
+        if function.size() + recursive_calls(function) * body.size() > UNROLLED {
             break;
         }
         changed |= inline_calls(function, |function, call| {
@@ -47,12 +49,6 @@ pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
         });
     }
     changed
-}
-
-/// A function's size, allowing for what its allocations expand to.
-fn weight(function: &Function) -> usize {
-    function.size()
-        + ALLOCATION * function.insts().filter(|inst| matches!(inst.op, Op::Construct(..))).count()
 }
 
 /// The paths of a function that return without a call or a loop. All others call the function.

@@ -6,7 +6,7 @@
 mod describe;
 
 use rustc_hash::FxHashMap;
-use saxc_core::{CmdId, Mode, ProcId, Program, TypeId};
+use saxc_core::{CmdId, Mode, ProcId, Program, TypeId, TypeKind};
 use saxc_modes::{Function, Mark, Node, Options, Place};
 
 use crate::ClosurePlan;
@@ -30,7 +30,12 @@ pub struct StackPlan {
 /// If the program is not a checked one.
 pub fn stack_plan(program: &Program, closures: &ClosurePlan, infer: bool) -> StackPlan {
     let mut types = (0..program.types.count() as u32).map(|ty| program.types.kind(TypeId::from_u32(ty)));
-    if !infer && !types.any(|kind| kind.mode() == Some(Mode::Stack)) {
+    let may_go_on_stack = |kind: &TypeKind| match kind.mode() {
+        Some(Mode::Stack) => true,
+        Some(Mode::Shared) => infer,
+        _ => false,
+    };
+    if !types.any(may_go_on_stack) {
         return StackPlan::default();
     }
     let description = Description::new(program, closures);

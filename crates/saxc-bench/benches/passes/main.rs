@@ -100,7 +100,6 @@ fn back_end(suite: &mut Suite) {
         |it| Calls(it.lines),
         |_, calls| saxc_shadow_stack::plan(&calls, Default::default()).unwrap(),
     );
-    suite.time("forward-memory", Stages::lower, |_, lir| stages::forward_memory(lir));
     suite.time(
         "emit",
         |it| it.finished().clone(),

@@ -45,12 +45,6 @@ pub fn optimise(mut mir: saxc_mir::Module) -> saxc_mir::Module {
     mir
 }
 
-pub fn forward_memory(mut lir: saxc_lir::Module) -> saxc_lir::Module {
-    lir.remove_unused();
-    saxc_lir::passes::forward_memory(&mut lir);
-    lir
-}
-
 impl Planned {
     pub fn plan_stack(&self) -> StackPlan {
         saxc_poly::stack_plan(&self.program, &self.closures, true)
@@ -125,6 +119,6 @@ impl Stages {
     }
 
     pub fn finished(&self) -> &saxc_lir::Module {
-        self.finished.get_or_init(|| forward_memory(self.lower()))
+        self.finished.get_or_init(|| self.lower())
     }
 }

@@ -37,6 +37,8 @@ impl Build {
             (None, Some(path)) => self.name_files(source.compile(&options)?, path),
             (None, None) => unreachable!("the parser requires one of the two"),
         };
+        // The process is about to end, which frees the syntax faster.
+        std::mem::forget(source);
         self.check_distinct(&outputs)?;
         files::write_all(&outputs)
     }
