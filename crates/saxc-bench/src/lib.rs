@@ -60,8 +60,8 @@ fn lines(count: usize, piece: impl Fn(usize) -> String) -> String {
 }
 
 /// Completes `definitions` with a `main` that prints `work` of a 1 that the optimiser cannot see.
-fn on_opaque_one(definitions: &str, result: usize) -> Generated {
-    let text = format!(
+pub fn with_opaque_main(definitions: &str) -> String {
+    format!(
         "type bool = +{{'false : 1, 'true : 1}}
          proc collatz (d : int) (n : int) =
            cut one : int write one 1 cut done : bool call _eq_ done n one
@@ -76,9 +76,12 @@ fn on_opaque_one(definitions: &str, result: usize) -> Generated {
              call collatz d next }}
          proc main (d : int) = cut n : int write n 27 cut one : int call collatz one n call work d one
          {definitions}\n"
-    );
+    )
+}
+
+fn on_opaque_one(definitions: &str, result: usize) -> Generated {
     // Sums wrap in Sax as they do in this cast.
-    Generated { text, prints: format!("value main = {}\n", result as i32) }
+    Generated { text: with_opaque_main(definitions), prints: format!("value main = {}\n", result as i32) }
 }
 
 /// The type `list` at `mode`, `sum`, and `ones`, which makes a list of `n` ones.

@@ -5,13 +5,15 @@
 //! known constructor stays, with dead results, because it still frees the cell if another path
 //! keeps the allocation alive.
 
+mod cells;
+
 use std::collections::hash_map::Entry;
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Ownership, Place, Prim, Rep, Role,
-    Static, Terminator, Value, Values,
+    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Prim, Rep, Role, Static, Terminator,
+    Value, Values,
 };
 use smallvec::{SmallVec, smallvec};
 
@@ -362,65 +364,5 @@ impl Simplifier<'_, '_> {
             _ => return None,
         };
         Some(self.resolve(length))
-    }
-
-    /// A linear cell that has only just been opened need not be freed and made again.
-    fn reclose(&mut self, block: Block, construct: &Inst) -> Option<Value> {
-        let Op::Construct(ctor, Place::Heap) = construct.op else { return None };
-        let open = self.function.blocks[block].insts.last_mut()?;
-        let is_same = open.op == Op::Open(ctor) && open.results == construct.args;
-        (is_same && !self.context.data.class_of(ctor).on_stack).then(|| {
-            open.op = Op::Project(ctor);
-            open.args[0]
-        })
-    }
-
-    /// A cell that need not be made: static data, or the very cell that its fields came from.
-    fn construct(&mut self, ctor: CtorId, inst: &Inst) -> Option<Value> {
-        let rep = self.function.rep(inst.results[0]);
-        self.learn(inst.results[0]).ctor = Some(ctor);
-        let class = self.context.data.class_of(ctor);
-        if class.ownership == Ownership::Linear || class.form == Form::Mutable {
-            return None;
-        }
-        let constant = |&arg: &Value| {
-            let constant = self.function.as_constant(arg).filter(|&c| c != Constant::Undefined)?;
-            Some((self.function.rep(arg), constant))
-        };
-        if let Some(fields) = inst.args.iter().map(constant).collect() {
-            let id = self.context.data.intern(Static::Cell(ctor, fields));
-            self.context.data.made_static.push((inst.site, id));
-            return Some(self.function.constant(rep, Constant::Static(id)));
-        }
-        let source = inst.args.iter().find_map(|&arg| self.definition(arg))?;
-        let unchanged = source.op == Op::Project(ctor)
-            && source.results.iter().zip(&inst.args).all(|(&field, &arg)| self.resolve(field) == arg);
-        (unchanged && !class.on_stack).then(|| source.args[0])
-    }
-
-    fn fields(&mut self, cell: Value, ctor: CtorId) -> Option<Values> {
-        if let Some(Constant::Static(id)) = self.function.as_constant(cell) {
-            let Static::Cell(actual, fields) = &self.context.data.statics()[id] else { return None };
-            let values = fields.iter().map(|&(rep, constant)| self.function.constant(rep, constant));
-            return (*actual == ctor).then(|| values.collect());
-        }
-        let Inst { op: Op::Construct(actual, _), args, .. } = self.definition(cell)? else { return None };
-        let complete = args.iter().all(|&arg| self.function.as_constant(arg) != Some(Constant::Undefined));
-        (*actual == ctor && complete).then(|| args.iter().map(|&arg| self.resolve(arg)).collect())
-    }
-
-    fn forward_fields(&mut self, block: Block, mut read: Inst, fields: &[Value]) {
-        for (result, &field) in read.results.iter_mut().zip(fields) {
-            let rep = self.function.rep(*result);
-            let cast =
-                Inst { op: Op::Cast, args: smallvec![field], results: smallvec![*result], site: read.site };
-            self.inst(block, cast);
-            if matches!(read.op, Op::Open(_)) {
-                *result = self.function.new_value(rep);
-            }
-        }
-        if matches!(read.op, Op::Open(_)) {
-            self.keep(block, read);
-        }
     }
 }

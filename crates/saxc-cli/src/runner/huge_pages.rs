@@ -1,4 +1,4 @@
-//! Asks Linux to back memory and stack with huge pages, which saves most page faults and TLB misses.
+//! Asks Linux to back memory, stack and a large compilation with huge pages, which saves most page faults and TLB misses.
 //!
 //! The kernel uses one only where a whole aligned 2 MiB is accessible, so small programs pay nothing.
 
@@ -19,6 +19,7 @@ pub(super) fn for_stack(bytes: usize) {
 
 /// Prepares this process to compile a source of this size. If that is large, page faults would take a sixth
 /// of the time.
+#[doc(hidden)]
 pub fn expect_source(bytes: usize) {
     if bytes >= LARGE_SOURCE_BYTES {
         // An allocator that reserves one large range, as mimalloc does, hands out the rest of it after this.

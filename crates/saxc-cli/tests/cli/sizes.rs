@@ -3,6 +3,8 @@
 use std::fs;
 use std::ops::Range;
 
+use saxc_bench::with_opaque_main;
+
 use crate::harness::{expect, finish, folder_with, saxc};
 
 const FEW_WAYS: &str = "// only: interpret, wasm default, rc wasm O0 (too large for more)\n";
@@ -11,31 +13,11 @@ fn each(range: Range<usize>, separator: &str, piece: impl Fn(usize) -> String) -
     range.map(piece).collect::<Vec<_>>().join(separator)
 }
 
-/// A program whose `main` calls `work` on a 1 that the optimiser cannot see.
-fn on_opaque_one(work: &str) -> String {
-    format!(
-        "type bool = +{{'false : 1, 'true : 1}}
-         proc collatz (d : int) (n : int) =
-           cut one : int write one 1 cut done : bool call _eq_ done n one
-           read done {{
-           | 'true(u) => id d n
-           | 'false(u) =>
-             cut low : int call _and_ low n one cut even : bool call _eqz_ even low
-             cut next : int
-               read even {{
-               | 'true(u) => call _shr_ next n one
-               | 'false(u) => cut k : int write k 3 cut m : int call _mul_ m n k call _add_ next m one }}
-             call collatz d next }}
-         proc main (d : int) = cut n : int write n 27 cut one : int call collatz one n call work d one
-         {work}"
-    )
-}
-
 #[test]
 fn a_hundred_thousand_cuts_in_a_row() {
     let cuts = each(0..100_000, "\n", |i| format!("cut x{} : int call _add_ x{0} x{i} x0", i + 1));
     let work = format!("proc work (d : int) (x0 : int) = {cuts} id d x100000");
-    expect(&format!("{FEW_WAYS}{}", on_opaque_one(&work)), "value main = 100001\n");
+    expect(&format!("{FEW_WAYS}{}", with_opaque_main(&work)), "value main = 100001\n");
 }
 
 #[test]
@@ -55,7 +37,7 @@ fn sixty_thousand_temporaries_live_at_once() {
     let sum = each(0..60_000, "\n", |i| format!("cut s{} : int call _add_ s{0} s{i} x{}", i + 1, 60_000 - i));
     let work = format!("proc work (d : int) (x0 : int) = {define} cut s0 : int id s0 x0 {sum} id d s60000");
     let total = (1..=60_001).sum::<i32>();
-    expect(&format!("{FEW_WAYS}{}", on_opaque_one(&work)), &format!("value main = {total}\n"));
+    expect(&format!("{FEW_WAYS}{}", with_opaque_main(&work)), &format!("value main = {total}\n"));
 }
 
 #[test]
@@ -86,7 +68,7 @@ fn six_hundred_roots_in_one_frame_survive_collections() {
     );
     let [numbers, texts] = [512, 1].map(|factor| each(0..600, "", |i| format!("{i}{}", i * factor)));
     let ways = "// only: interpret, copying (the frame is the copying model's)\n";
-    expect(&format!("{ways}{}", on_opaque_one(&work)), &format!("{numbers}{texts}value main = 1\n"));
+    expect(&format!("{ways}{}", with_opaque_main(&work)), &format!("{numbers}{texts}value main = 1\n"));
 }
 
 #[test]
