@@ -3,6 +3,7 @@
 mod arrays;
 mod cells;
 mod counting;
+mod matching;
 mod needs;
 mod shape;
 mod statics;

@@ -144,10 +144,16 @@ impl LinearMemory<'_> {
         };
         let unique = e.code.copy(array.operand);
         let done = e.code.begin_cold_if(must_copy);
-        let (length, stride) = (self.length(e, array), self.element_layout(e, array.rep).1);
-        let bytes = e.value_of("array_bytes", &[length.into(), stride.into()]);
-        let copy = self.array_memory(e, bytes, place);
-        e.call("copy_array", &[copy.into(), array.operand, bytes.into(), flag_for(place).into()]);
+        // An engine moves only the first block of a cold path out of the way, so this is one call if it can be.
+        let copy = if self.counted && place == Place::Heap {
+            e.value_of("copy_to_heap", &[array.operand])
+        } else {
+            let (length, stride) = (self.length(e, array), self.element_layout(e, array.rep).1);
+            let bytes = e.value_of("array_bytes", &[length.into(), stride.into()]);
+            let copy = self.array_memory(e, bytes, place);
+            e.call("copy_array", &[copy.into(), array.operand, bytes.into(), flag_for(place).into()]);
+            copy
+        };
         e.code.assign(unique, copy);
         e.code.join(done);
         unique

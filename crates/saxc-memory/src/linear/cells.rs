@@ -1,11 +1,11 @@
-//! Making, matching and freeing cells.
+//! Making and freeing cells.
 
 use saxc_bitmap::Bit;
-use saxc_lir::{Block, Builder, Local, Operand, Type, Width};
-use saxc_mir::{ClassId, CtorId, Form, Place, Rep};
+use saxc_lir::{Builder, Local, Operand, Type, Width};
+use saxc_mir::{CtorId, Form, Place, Rep};
 
 use super::LinearMemory;
-use super::shape::{FLAG, IMMORTAL, TagPlace};
+use super::shape::{FLAG, IMMORTAL};
 use crate::emitter::Emitter;
 use crate::objects::{Construction, Scalar, TokenSource};
 
@@ -18,40 +18,6 @@ struct Store {
 }
 
 impl LinearMemory<'_> {
-    pub(super) fn switch_on_ctor(
-        &self,
-        e: &mut Emitter<'_, '_>,
-        class: ClassId,
-        value: Operand,
-        cases: &[(u32, Block)],
-    ) {
-        let class = &e.data.classes[class];
-        let (immediates, mut cells): (Vec<_>, Vec<_>) =
-            cases.iter().partition(|case| case.0 < class.immediates);
-        if cells.is_empty() {
-            return e.go_to_case(value, &immediates);
-        }
-        if !immediates.is_empty() {
-            let (immediate, cell) = (e.code.block(), e.code.block());
-            let is_cell =
-                if class.immediates == 1 { value } else { e.code.ge_u(value, class.immediates).into() };
-            e.code.branch(is_cell, cell, immediate);
-            e.code.switch_to(immediate);
-            e.go_to_case(value, &immediates);
-            e.code.switch_to(cell);
-        }
-        let index = match TagPlace::of(class, self.shapes.has_header(class)) {
-            _ if cells.iter().all(|case| case.1 == cells[0].1) => return e.code.jump(cells[0].1),
-            TagPlace::Pointer => {
-                cells.iter_mut().for_each(|case| case.0 -= class.immediates);
-                e.code.and(value, 3)
-            }
-            TagPlace::Header => e.code.load(Width::I8, value, self.shapes.header + 3),
-            TagPlace::Word => e.code.load(Width::I32, value, self.shapes.tag_word(class)),
-        };
-        e.go_to_case(index.into(), &cells);
-    }
-
     /// A scalar's bit in a bitmap.
     pub(super) fn bit(&self, e: &mut Emitter<'_, '_>, rep: Rep) -> Bit<Operand> {
         match rep {

@@ -25,7 +25,7 @@ const HEADER_BITMAP: WordFormat = WordFormat::new(24, 8).unwrap();
 /// Where the index of a cell's constructor is kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum TagPlace {
-    /// In the low two bits of the pointer, counting from the class's first cell.
+    /// In the low two bits of the pointer, counting from [`first_tagged`].
     Pointer,
     /// In the top byte of the header.
     Header,
@@ -41,6 +41,13 @@ impl TagPlace {
             _ => Self::Word,
         }
     }
+}
+
+/// The index of the constructor whose pointers end in zero. If there is room, the cells get bits that no
+/// immediate has, and those bits alone tell all the constructors apart.
+pub(super) fn first_tagged(class: &Class) -> u32 {
+    let cells = class.ctors.len() as u32 - class.immediates;
+    if cells > 1 && class.ctors.len() <= 4 { 0 } else { class.immediates }
 }
 
 #[derive(Clone, Default)]
@@ -139,7 +146,7 @@ impl Shapes {
         let (offsets, end) = self.offsets(&ctor.fields, start + tag_bytes);
         let mut shape = Shape { bytes: end, is_large, offsets, mapped: start..end, ..Shape::default() };
         match tag {
-            TagPlace::Pointer => shape.skew = class.immediates.wrapping_sub(ctor.index) & 3,
+            TagPlace::Pointer => shape.skew = first_tagged(class).wrapping_sub(ctor.index) & 3,
             TagPlace::Word => shape.constants.push((start, ctor.index)),
             TagPlace::Header => {}
         }
