@@ -21,13 +21,15 @@ fn comparison(function: &Function, block: Block) -> Option<(Prim, [Value; 2], [B
 
 /// Whether a side only moves on: by a little arithmetic, or by leaving a hole in the cell that it has just read.
 fn is_step(insts: &[Inst]) -> bool {
-    match insts {
-        [] | [Inst { op: Op::Prim(_), .. }] => true,
-        [Inst { op: Op::Construct(..), .. }, Inst { op: Op::Hole(_), .. }, Inst { op: Op::Fill(..), .. }] => {
-            true
-        }
-        _ => false,
-    }
+    matches!(
+        insts,
+        [] | [Inst { op: Op::Prim(_), .. }]
+            | [
+                Inst { op: Op::Construct(..), .. },
+                Inst { op: Op::Hole(_), .. },
+                Inst { op: Op::Fill(..), .. }
+            ]
+    )
 }
 
 pub(crate) fn test_equality_first(function: &mut Function) {
