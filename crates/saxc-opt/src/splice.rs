@@ -55,7 +55,7 @@ pub(crate) fn inline_calls<'b>(
             };
             let join = function.new_block(&[]);
             function.blocks[join].params = inst.results;
-            Splice::run(function, body, &inst.args, current, Some(join));
+            Splice::run(function, body, &inst.args, inst.site, current, Some(join));
             current = join;
         }
         if let Terminator::TailCall(callee, args) = &end
@@ -65,12 +65,12 @@ pub(crate) fn inline_calls<'b>(
             let reps = function.reps(args);
             // An opaque value must be cast at once, and not passed round first.
             if !shared || reps.contains(&Rep::Opaque) {
-                Splice::run(function, body, args, current, None);
+                Splice::run(function, body, args, site, current, None);
                 continue;
             }
             let copy = *copies.entry((*callee, reps)).or_insert_with_key(|(_, reps)| {
                 let copy = function.new_block(reps);
-                Splice::run(function, body, &function.blocks[copy].params.clone(), copy, None);
+                Splice::run(function, body, &function.blocks[copy].params.clone(), site, copy, None);
                 copy
             });
             function.blocks[current].end = Terminator::Jump(copy, args.clone());
@@ -90,7 +90,14 @@ struct Splice<'a> {
 }
 
 impl Splice<'_> {
-    fn run(caller: &mut Function, callee: &Function, args: &[Value], from: Block, join: Option<Block>) {
+    fn run(
+        caller: &mut Function,
+        callee: &Function,
+        args: &[Value],
+        site: Site,
+        from: Block,
+        join: Option<Block>,
+    ) {
         let mut splice = Splice { caller, callee, values: vec![None; callee.value_count()], join };
         for (&param, &arg) in callee.params().iter().zip(args) {
             let rep = callee.rep(param);
@@ -111,6 +118,14 @@ impl Splice<'_> {
             {
                 *value = splice.value(*value);
             }
+            // A call that the compiler made up, in a guard or a wrapper, stands for the one that is replaced.
+            let calls = data
+                .insts
+                .iter_mut()
+                .filter(|inst| matches!(inst.op, Op::Call(_)))
+                .map(|inst| &mut inst.site);
+            let tail_call = matches!(data.end, Terminator::TailCall(..)).then_some(&mut data.site);
+            calls.chain(tail_call).filter(|own| **own == Site::NONE).for_each(|own| *own = site);
             data.map_uses(|value| splice.value(value));
             data.end.map_successors(moved);
             splice.caller.blocks[moved(block)] = data;
