@@ -13,6 +13,7 @@ mod endless;
 mod fold;
 mod identity;
 mod inline;
+mod late_calls;
 mod lengths;
 mod live_ctors;
 mod orphans;

@@ -13,6 +13,7 @@ use saxc_mir::{
 
 use crate::Context;
 use crate::endless::lacks_base_case;
+use crate::late_calls::delay_recursive_calls;
 
 /// How far to follow tail calls when showing that they cannot come back.
 const TAIL_SEARCH: usize = 32;
@@ -47,6 +48,7 @@ pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> boo
     if !movable || !function.callees().any(|callee| callee == context.id) {
         return false;
     }
+    delay_recursive_calls(function, context.id);
     let (may_surround, is_endless) =
         (other_tail_calls_end(function, context), lacks_base_case(function, context.id));
     let pops = function.insts().any(|inst| inst.op == Op::Pop);

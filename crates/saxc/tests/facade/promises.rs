@@ -91,3 +91,31 @@ fn copies_and_what_crosses_to_the_host_are_allocations() {
         |ty| format!("@import(\"m\", \"g\") proc g (d : {ty})  @no_alloc proc f (d : {ty}) = call g d");
     assert_eq!((causes(&import("int")).len(), causes(&import("string")).len()), (0, 1));
 }
+
+#[test]
+fn a_guarded_call_is_blamed_where_it_is_written() {
+    let text = "proc alternate (d : int) (l : list) = read l {
+                | 'nil(u) => write d 0
+                | 'cons(p) => read p (x, r) cut s : int call alternate s r call _sub_ d x s }
+                @constant_stack proc total (d : int) (l : list) = call alternate d l";
+    assert_eq!(causes(text), ["call alternate s r"]);
+}
+
+#[test]
+fn a_test_may_follow_the_recursive_call_unless_it_needs_the_result() {
+    let filter = |test: &str| {
+        format!(
+            "type bool = +{{'false : 1, 'true : 1}}
+             @no_alloc @constant_stack proc f (d : int * list) (l : list) = read l {{
+             | 'nil(u) => cut n : int write n 0 cut e : list write e 'nil(u) write d (n, e)
+             | 'cons(p) => read p (x, r)
+               cut both : int * list call f both r  read both (n, s)
+               cut zero : bool call _eqz_ zero {test}
+               read zero {{
+               | 'true(u) => cut one : int write one 1 cut m : int call _add_ m n one write d (m, s)
+               | 'false(u) => cut q : int * list write q (x, s) cut t : list write t 'cons(q) write d (n, t) }} }}"
+        )
+    };
+    assert_eq!(causes(&filter("x")), KEPT);
+    assert_eq!(causes(&filter("n")), ["call f both r"]);
+}
