@@ -1,4 +1,4 @@
-//! Lets a loop that walks a list run ahead of its loads.
+//! Lets a loop that walks a whole list run ahead of its loads.
 //!
 //! Such a loop waits for each link before it can fetch the next. But cells that were made one after another lie at
 //! even steps, and so do those of a free list. So the loop gets a copy that *guesses* each link from the last step,
@@ -30,7 +30,10 @@ pub(super) fn guess_links(body: &mut Body) {
     let mut walks = Vec::new();
     for &header in cfg.order()[1..].iter().filter(|&&block| cfg.is_loop_header(block)) {
         let members = &loops.order()[loops.range(header)];
-        if !cold.contains(header) && is_tight(body, &cfg, &cold, members) {
+        if !cold.contains(header)
+            && is_tight(body, &cfg, &cold, members)
+            && has_one_exit(body, &cold, members)
+        {
             walks.extend(chased_pointer(body, &cold, members).map(|pointer| (members, pointer)));
         }
     }
@@ -52,6 +55,12 @@ fn is_tight(body: &Body, cfg: &Cfg, cold: &EntitySet<Block>, members: &[Block]) 
         && members.len() + members.iter().flat_map(work).count() <= MOST_WORK
         && !members[1..].iter().any(|&block| cfg.is_loop_header(block))
         && !hot.flat_map(work).any(|inst| inst.op.is_call())
+}
+
+/// A search tends to stop after a few cells, too soon to make up for the first wrong guess.
+fn has_one_exit(body: &Body, cold: &EntitySet<Block>, members: &[Block]) -> bool {
+    let targets = members.iter().flat_map(|&block| body.blocks[block].terminator.successors());
+    targets.filter(|&target| !members.contains(target) && !cold.contains(*target)).count() == 1
 }
 
 /// How a local's value follows from what `root` held at the top of the loop.
