@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{Constant, Data, Inst, Op, Rep, Site, Terminator, Values};
+use crate::{Cfg, Constant, Data, Inst, Op, Rep, Site, Terminator, Values};
 
 /// Names a scalar within a function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -186,7 +186,8 @@ impl Function {
         self.values.push(ValueData { rep, constant: None })
     }
 
-    fn new_values(&mut self, reps: &[Rep]) -> Values {
+    /// A new value for each of `reps`.
+    pub fn new_values(&mut self, reps: &[Rep]) -> Values {
         let mut values = Values::new();
         reps.iter().for_each(|&rep| values.push(self.new_value(rep)));
         values
@@ -256,6 +257,11 @@ impl Function {
     /// other does.
     pub fn may_loop(&self) -> bool {
         self.blocks.iter().any(|(block, data)| matches!(data.end, Terminator::Jump(next, _) if next <= block))
+    }
+
+    /// [`Cfg::has_loop`], without building the graph where [`Self::may_loop`] rules a loop out.
+    pub fn has_loop(&self) -> bool {
+        self.may_loop() && Cfg::new(self).has_loop()
     }
 
     /// A rough measure of its code.

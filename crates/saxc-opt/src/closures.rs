@@ -100,7 +100,7 @@ impl Specialiser<'_> {
             let (ctor, reps) = closure;
             let linear = self.module.data.class_of(ctor).ownership == Ownership::Linear;
             let function = &mut self.module.functions[id];
-            let captures: Values = reps.iter().map(|&rep| function.new_value(rep)).collect();
+            let captures = function.new_values(&reps);
             let data = &mut function.blocks[block];
             let Some((callee, args)) = call_at(&mut data.insts, &mut data.end, index) else { continue };
             *callee = clone;
@@ -234,7 +234,7 @@ impl Specialiser<'_> {
     fn without_closure(&self, (id, position): Param, closure: &Closure) -> Function {
         let mut clone = self.module.functions[id].clone();
         (clone.role, clone.pinned) = (Role::Proc, false);
-        let captures: Values = closure.1.iter().map(|&rep| clone.new_value(rep)).collect();
+        let captures = clone.new_values(&closure.1);
         let params = &mut clone.blocks[Function::ENTRY].params;
         let param = params.remove(position);
         params.insert_from_slice(position, &captures);

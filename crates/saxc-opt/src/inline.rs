@@ -38,7 +38,7 @@ impl Summary {
         let dispatches = || callee.blocks.values().any(|block| matches!(block.end, Terminator::Dispatch(..)));
         (small && !callee.promised && callee.role != Role::Printer && !dispatches()).then(|| Self {
             size: callee.size(),
-            has_loop: callee.may_loop() && Cfg::new(callee).has_loop(),
+            has_loop: callee.has_loop(),
             calls_itself: callee.callees().any(|next| next == id),
             has_tail_calls: callee.tail_callees().next().is_some(),
         })

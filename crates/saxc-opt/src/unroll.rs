@@ -110,8 +110,7 @@ pub(crate) fn inline_guards(function: &mut Function, context: &Context<'_>, guar
     {
         return false;
     }
-    let runs_once = !(function.may_loop() && Cfg::new(function).has_loop())
-        && function.callees().all(|callee| callee != context.id);
+    let runs_once = !function.has_loop() && function.callees().all(|callee| callee != context.id);
     inline_calls(function, |_, call| {
         let guard = guards[call.callee].as_ref().filter(|_| !runs_once && !call.is_tail && size <= FULL)?;
         size += guard.size();

@@ -115,7 +115,7 @@ pub fn compile_with<B: Backend>(
 }
 
 /// Says what allocates, counts, copies or recurses in the code that [`compile`] would make, in the order of the
-/// source. Procs that nothing reaches have no code, and so no remarks.
+/// source. Procs that nothing reaches have no code, and so no remarks, unless they make a promise.
 ///
 /// # Errors
 ///

@@ -73,7 +73,7 @@ fn propagate_counting(body: &mut Body, params: usize, reads: &mut [u32]) -> bool
     reads.fill(0);
     let mut facts = vec![Fact::default(); body.locals.len()];
     facts[..params].iter_mut().for_each(|fact| fact.assignments = 1);
-    for inst in body.blocks.values().flat_map(|data| &data.insts) {
+    for inst in body.insts() {
         inst.results.iter().for_each(|result| facts[result.index()].assignments += 1);
     }
 
