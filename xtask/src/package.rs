@@ -72,7 +72,7 @@ impl Package {
         let mut patch = String::from("[patch.crates-io]\n");
         for entry in fs::read_dir(tools::workspace().join("crates"))? {
             let name = entry?.file_name().to_string_lossy().into_owned();
-            if UNPUBLISHED.contains(&name.as_str()) {
+            if name == "dev" {
                 continue;
             }
             let archive = target()?.join(format!("package/{name}-{}.crate", env!("CARGO_PKG_VERSION")));

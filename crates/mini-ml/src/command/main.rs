@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use saxc::{Memory, Options, Stage, Target};
-use saxc_cli::Runner;
+use saxc_runner::Runner;
 
 /// Compiles a subset of OCaml to WebAssembly or C. `int` has 32 bits.
 #[derive(Parser)]

@@ -107,7 +107,7 @@ fn a_built_module_runs_alone() {
     let path = folder.path().join("a.wasm");
     fs::write(&path, "an older file").unwrap();
     assert_eq!(mini_ml("print_int 42", &["build", "a.ml", "-o", path.to_str().unwrap()]).0, 0);
-    assert_eq!(saxc_cli::Runner::new().capture(&fs::read(path).unwrap()).stdout, b"42");
+    assert_eq!(saxc_runner::Runner::new().capture(&fs::read(path).unwrap()).stdout, b"42");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use saxc::{Limits, Memory, Options, Program};
-use saxc_cli::Runner;
+use saxc_runner::Runner;
 
 pub const PROGRAMS: &str = "tests/programs";
 

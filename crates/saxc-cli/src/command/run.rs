@@ -8,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 use saxc::{Failure, Limits, Options};
-use saxc_cli::{RunError, Runner};
+use saxc_runner::{RunError, Runner};
 
 use super::flags::{Flags, parse_seconds, parse_size};
 use super::source::Source;

@@ -23,7 +23,7 @@ impl Source {
         if files::is_module(bytes) {
             return Err(Stop::input(format!("{name} is a Wasm module, not Sax source")));
         }
-        saxc_cli::expect_source(bytes.len());
+        saxc_runner::expect_source(bytes.len());
         let text = saxc::decode(bytes).map_err(|error| Stop::input(format!("{name}: {error}")))?;
         let mut sources = Sources::new();
         let file = sources.add(name, text);

@@ -3,7 +3,7 @@
 use crate::{Generated, on_opaque_one};
 
 macro_rules! examples {
-    ($($name:literal),*) => { [$(include_str!(concat!("../../../examples/bench/", $name, ".sax"))),*] };
+    ($($name:literal),*) => { [$(include_str!(concat!("../../../../examples/bench/", $name, ".sax"))),*] };
 }
 
 const EXAMPLES: [&str; 10] = examples![
