@@ -1,11 +1,12 @@
 //! Turns a tree of commands into blocks, with a work list in place of recursion.
 
 use saxc_core::{Arm, CmdId, CmdKind, Literal, ProcId, VarId};
-use saxc_layout::{Slot, Ty};
+use saxc_layout::{Slot, Storage, Ty};
 use saxc_mir::{Block, Constant, FuncId, Function, Op, Place, Rep, Site, Terminator, Value, Values};
 use saxc_poly::{Mark, Tag};
 use smallvec::smallvec;
 
+use crate::second_class::declare_second_class;
 use crate::values::Cursor;
 use crate::{Flattener, Input, function_of};
 
@@ -42,8 +43,6 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
 
     pub(crate) fn build(mut self, body: CmdId, base: Option<Value>) {
         self.mark = base.or_else(|| (self.input.stack.mark(body) != Mark::None).then(|| self.top()));
-        // What a caller lends may be popped from under a function that pops below its own entry.
-        self.at.function.pinned |= base.is_some();
         self.work.push((body, Function::ENTRY, None));
         while let Some((cmd, block, destination)) = self.work.pop() {
             self.at.block = block;
@@ -68,7 +67,7 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
     }
 
     fn top(&mut self) -> Value {
-        self.at.push(Op::Mark, &[], &[Rep::I32])[0]
+        self.at.push(Op::Mark, &[], &[Rep::Mark])[0]
     }
 
     fn pop(&mut self, mark: Option<Value>) {
@@ -189,6 +188,9 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
             self.at.block = block;
             self.flattener.scalars[arm.var] =
                 self.at.payload(layout, &self.flattener.module.data, slot, &sum);
+            if let Storage::Boxed(_) = layout.variant(slot).storage {
+                self.flattener.declare_variable(self.at.function, arm.var);
+            }
             self.work.push((arm.body, block, destination));
         }
     }
@@ -270,6 +272,7 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
             layout.reps(layout.ty(program.cmds[call].ty)),
             width,
         );
+        declare_second_class(self.at.function, self.input, layout.ty(program.cmds[call].ty), &values);
         self.deliver(values, to)
     }
 }

@@ -3,7 +3,7 @@
 use saxc_core::{CmdId, CmdKind, TypeKind, VarId};
 use saxc_layout::{Slot, Ty};
 use saxc_mir::{
-    ClassId, CtorId, Failure, Field, FuncId, Function, Op, Place, Rep, Role, Terminator, Value, Values,
+    Case, ClassId, CtorId, Failure, Field, FuncId, Function, Op, Place, Rep, Role, Terminator, Value, Values,
 };
 use saxc_poly::{Mark, Tag};
 
@@ -31,7 +31,7 @@ impl Flattener<'_> {
         let is_thunk = matches!(self.input.layout.kind(ty), TypeKind::Lazy(_));
         let base = usize::from(self.input.stack.closures_take_base() && !is_thunk);
         let tags = self.input.layout.signatures(class)[method as usize].tags;
-        [vec![Rep::Ptr(class)], vec![Rep::I32; base + tags]].concat()
+        [vec![Rep::Ptr(class)], vec![Rep::Mark; base], vec![Rep::I32; tags]].concat()
     }
 
     /// The function that applies a closure of `ty`, to get the result in this place.
@@ -65,7 +65,7 @@ impl Flattener<'_> {
                 if let Some(code) = ctor.methods[method as usize] {
                     let block = function.new_block(&[]);
                     function.blocks[block].end = Terminator::TailCall(code, args.clone());
-                    cases.push((ctor.index, block));
+                    cases.push((Case::Is(ctor.index), block));
                 }
             }
             if !cases.is_empty() {
@@ -92,10 +92,10 @@ impl Flattener<'_> {
         }
         let name = self.module.data.ctors[ctor].name.clone();
         let mut function = Function::new(name, Role::Method, &params, layout.stored(result).to_vec());
-        function.pinned = self.input.code_references;
         let params = function.params().clone();
         if let Some(param) = method.param {
             self.scalars[param] = params[leading..][..self.reps_of(param).len()].into();
+            self.declare_variable(&mut function, param);
         }
 
         let own_tags = closures.closure_tag_parameters(closure);
@@ -108,6 +108,7 @@ impl Flattener<'_> {
         function.tags.extend(closures.captured_tags(closure).map(|var| var.as_u32()).zip(&mut fields));
         for var in closures.captures(closure) {
             self.scalars[var] = fields.by_ref().take(self.reps_of(var).len()).collect();
+            self.declare_variable(&mut function, var);
         }
 
         let base = (stack.mark(method.body) == Mark::Inherited).then(|| params[1]);
@@ -156,7 +157,7 @@ impl BodyBuilder<'_, '_> {
         let (ctor, slot) = (self.only_ctor(ty), layout.slot(ty, 0));
         let reps = layout.reps(layout.content(slot));
         let state = self.get_fields(ctor, cell, STATE, &[Rep::I32])[0];
-        let cases = [PENDING, RUNNING, DONE].map(|state| (state, self.at.function.new_block(&[])));
+        let cases = [PENDING, RUNNING, DONE].map(|state| (Case::Is(state), self.at.function.new_block(&[])));
         let [(_, pending), (_, running), (_, done)] = cases;
         let join = self.at.function.new_block(reps);
         self.at.end(Terminator::Switch(state, cases.into()));

@@ -108,7 +108,7 @@ impl Flattener<'_> {
 
         let mut args = Values::new();
         if input.stack.takes_base(proc.proc) {
-            args.extend(gate.at.push(Op::Mark, &[], &[Rep::I32]));
+            args.extend(gate.at.push(Op::Mark, &[], &[Rep::Mark]));
         }
         // Even an export that takes no array gives up the scratch space of the last call.
         args.extend(gate.receive(&proc.params, &params, &given, uses_scratch));

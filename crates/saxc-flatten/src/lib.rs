@@ -15,6 +15,7 @@ mod builtins;
 mod closures;
 mod host;
 mod printer;
+mod second_class;
 mod values;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
@@ -50,6 +51,7 @@ pub struct Input<'a> {
 /// Builds the module. Each proc becomes the function of the same number, and each instruction's
 /// [`Site`] is the number of its command.
 pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
+    data.code_references = input.code_references;
     let strings = string_class(&mut data);
     let mut flattener = Flattener {
         input,
@@ -98,8 +100,8 @@ impl<'a> Flattener<'a> {
     fn declare(&mut self, id: ProcId) {
         let Input { program, layout, closures, stack, .. } = self.input;
         let proc = &program.procs[id];
-        let hidden = usize::from(stack.takes_base(id)) + closures.tag_parameters(id).len();
-        let mut params = vec![Rep::I32; hidden];
+        let mut params = Vec::from_iter(stack.takes_base(id).then_some(Rep::Mark));
+        params.extend(closures.tag_parameters(id).map(|_| Rep::I32));
         params.extend(proc.params.iter().flat_map(|&param| self.reps_of(param)));
         let results = layout.stored(layout.result(id)).to_vec();
         let mut function = Function::new(proc.name.to_string(), Role::Proc, &params, results);
@@ -117,6 +119,7 @@ impl<'a> Flattener<'a> {
         function.tags = closures.tag_parameters(id).map(|var| var.as_u32()).zip(&mut params).collect();
         for &param in &proc.params {
             self.scalars[param] = params.by_ref().take(self.reps_of(param).len()).collect();
+            self.declare_variable(&mut function, param);
         }
         BodyBuilder::new(self, &mut function).build(body, base);
         self.module.functions[function_of(id)] = function;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use saxc_core::{ProcId, TypeKind};
 use saxc_layout::{Slot, Ty};
 use saxc_mir::{
-    Block, Class, ClassId, Ctor, CtorId, Form, FuncId, Function, Op, Ownership, Place, Prim, Rep, Role,
+    Block, Case, Class, ClassId, Ctor, CtorId, Form, FuncId, Function, Op, Ownership, Place, Prim, Rep, Role,
     Routine, Terminator, Value, Values,
 };
 
@@ -50,7 +50,7 @@ pub(crate) fn start(flattener: &mut Flattener<'_>, entries: &[ProcId]) -> FuncId
     let mut function = Function::new("start".into(), Role::Printer, &[], Vec::new());
     let mut at = Cursor::new(&mut function);
     for &entry in entries {
-        let mark = stack.uses_stack().then(|| at.push(Op::Mark, &[], &[Rep::I32])[0]);
+        let mark = stack.uses_stack().then(|| at.push(Op::Mark, &[], &[Rep::Mark])[0]);
         let (ty, width) = (layout.content(layout.result(entry)), layout.stored(layout.result(entry)).len());
         let mut value = at.push_padded(Op::Call(function_of(entry)), &[], layout.reps(ty), width);
         if print_values {
@@ -252,11 +252,11 @@ impl Printer<'_, '_> {
 
         at.block = at.function.new_block(&[]);
         at.end(Terminator::Return(Values::new()));
-        let mut cases = vec![(0, at.block)];
+        let mut cases = vec![(Case::Is(0), at.block)];
         for &(ctor, function) in &self.resumable {
             let data = &self.flattener.module.data;
             at.block = at.function.new_block(&[]);
-            cases.push((data.ctors[ctor].index, at.block));
+            cases.push((Case::Is(data.ctors[ctor].index), at.block));
             let args = at.fields(data, ctor, after, &data.ctors[ctor].fields);
             at.end(Terminator::TailCall(function, args));
         }

@@ -3,7 +3,7 @@
 use saxc_core::Label;
 use saxc_layout::{Layout, Slot, Storage, Ty};
 use saxc_mir::{
-    Block, ClassId, Constant, CtorId, Data, Function, Op, Ownership, Place, Prim, Rep, Site, Static,
+    Block, Case, ClassId, Constant, CtorId, Data, Function, Op, Ownership, Place, Prim, Rep, Site, Static,
     Terminator, Value, Values,
 };
 use smallvec::smallvec;
@@ -172,7 +172,8 @@ impl<'a> Cursor<'a> {
             return vec![self.block];
         }
         let blocks: Vec<Block> = slots.iter().map(|_| self.function.new_block(&[])).collect();
-        let cases = slots.iter().zip(&blocks).map(|(&slot, &block)| (layout.variant(slot).index, block));
+        let cases =
+            slots.iter().zip(&blocks).map(|(&slot, &block)| (Case::Is(layout.variant(slot).index), block));
         self.end(Terminator::Switch(sum[0], cases.collect()));
         blocks
     }

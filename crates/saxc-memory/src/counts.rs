@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use saxc_lir::Error;
-use saxc_mir::{Block, CallGraph, Form, FuncId, Function, Inst, Module, Op, Place, Terminator, Value};
+use saxc_mir::{Block, CallGraph, Form, FuncId, Function, Inst, Module, Op, Place, Role, Terminator, Value};
 use saxc_rc::{BlockWriter, Edit, FunctionPlan, SizeClass, Use};
 
 use crate::held::held_by_stack;
@@ -122,6 +122,7 @@ impl Client<'_> {
             }
             Op::Cast | Op::ArrayTake | Op::ArraySet(_) => (Use::Consume, Use::Store),
             Op::Set(_) | Op::BufferSet | Op::Fill(..) => (Use::Read, Use::Store),
+            Op::Routine(routine) if routine.signature().consumes => (Use::Consume, Use::Read),
             _ => (Use::Read, Use::Read),
         };
         out.plain(args.zip(std::iter::once(first).chain(std::iter::repeat(rest))), results);
@@ -135,7 +136,11 @@ impl saxc_rc::Program for Client<'_> {
 
     fn is_pinned(&self, func: saxc_rc::Func) -> bool {
         self.pinned.contains(FuncId::from_u32(func.0))
-            || self.function(func).is_some_and(|function| function.pinned)
+            || self.function(func).is_some_and(|function| {
+                // What a caller lends may be popped from under a function that pops below its own entry.
+                function.base().is_some()
+                    || (function.role == Role::Method && self.module.data.code_references)
+            })
     }
 
     fn value_count(&self, func: saxc_rc::Func) -> u32 {

@@ -5,12 +5,8 @@ use rustc_hash::FxHashMap;
 use saxc_bitmap::{Recipe, RecipeTable, Word};
 use saxc_lir::{BinaryOp, Block, Builder, Error, Func, Inst, Library, Local, Op, Operand, Type};
 use saxc_mir::{Data, Failure, FuncId, ImportId, Module};
-use smallvec::SmallVec;
 
 use crate::Options;
-
-/// The most cases that are told apart by comparisons, which engines predict better than a table.
-const MOST_COMPARED: usize = 4;
 
 /// The state of lowering that outlasts one function.
 pub(crate) struct Linker<'a> {
@@ -168,32 +164,4 @@ impl<'a, 'm> Emitter<'a, 'm> {
         self.call("fail", &[address.into(), (message.len() as u32).into()]);
         self.code.unreachable();
     }
-
-    /// Ends the block by going to the case for a number, which is certain to have one.
-    pub(crate) fn go_to_case(&mut self, number: Operand, cases: &[(u32, Block)]) {
-        let Some(default) = commonest_target(cases) else { return self.code.unreachable() };
-        let others = || cases.iter().filter(|case| case.1 != default);
-        if others().count() >= MOST_COMPARED {
-            let mut table = vec![default; cases.iter().map(|case| case.0 as usize + 1).max().unwrap_or(0)];
-            cases.iter().for_each(|&(case, block)| table[case as usize] = block);
-            return self.code.switch(number, &table, default);
-        }
-        if let [(0, zero), (_, other)] | [(_, other), (0, zero)] = *cases {
-            return self.code.branch(number, other, zero);
-        }
-        for &(case, block) in others() {
-            let (matches, next) = (self.code.eq(number, case), self.code.block());
-            self.code.branch(matches, block, next);
-            self.code.switch_to(next);
-        }
-        self.code.jump(default);
-    }
-}
-
-/// The block that the most cases go to, or the last case's if none share one.
-fn commonest_target(cases: &[(u32, Block)]) -> Option<Block> {
-    let mut targets: SmallVec<[Block; 8]> = cases.iter().map(|case| case.1).collect();
-    targets.sort_unstable();
-    let longest = targets.chunk_by(|a, b| a == b).max_by_key(|run| run.len())?;
-    Some(if longest.len() > 1 { longest[0] } else { cases.last()?.1 })
 }

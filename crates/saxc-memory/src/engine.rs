@@ -11,11 +11,12 @@ mod types;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use saxc_lir::{Block, Error, Global, Local, Operand, Type};
+use saxc_lir::{Error, Global, Local, Operand, Type};
 use saxc_mir::{CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Place, Rep, Routine, StaticId};
 
 use self::types::Types;
 use crate::arithmetic::reinterpret;
+use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
 use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
 
@@ -30,7 +31,7 @@ pub(crate) struct EngineObjects {
 
 fn type_of(rep: Rep) -> Type {
     match rep {
-        Rep::I32 => Type::I32,
+        Rep::I32 | Rep::Mark => Type::I32,
         Rep::I64 => Type::I64,
         Rep::F64 => Type::F64,
         Rep::Ptr(_) | Rep::Any(_) | Rep::Opaque | Rep::Weak => Type::Ref,
@@ -143,30 +144,37 @@ impl Objects for EngineObjects {
         convert(e, from, to)
     }
 
-    fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &[(u32, Block)]) {
-        let immediates = e.data.classes[class].immediates;
-        let (mut numbered, cells): (Vec<(u32, Block)>, Vec<_>) =
-            cases.iter().partition(|case| case.0 < immediates);
-        if let Some(position) = numbered.iter().position(|case| case.0 == 0) {
+    fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &Cases) {
+        let (mut numbered, cells) = cases.split(&e.data.classes[class]);
+        if let Some(position) = numbered.listed.iter().position(|case| case.0 == 0) {
             let (is_null, other) = (e.code.ref_is_null(value), e.code.block());
-            e.code.branch(is_null, numbered.remove(position).1, other);
+            e.code.branch(is_null, numbered.listed.remove(position).1, other);
             e.code.switch_to(other);
+        } else if let Some(otherwise) = numbered.otherwise {
+            let (is_null, other) = (e.code.ref_is_null(value), e.code.block());
+            e.code.branch(is_null, otherwise, other);
+            e.code.switch_to(other);
+        }
+        if let (Some(otherwise), true) =
+            (cases.otherwise, numbered.listed.is_empty() && cells.listed.is_empty())
+        {
+            return e.code.jump(otherwise);
         }
         if !numbered.is_empty() {
             let is_number = e.code.ref_is_i31(value);
             let cell = e.code.begin_if(is_number);
             let number = e.code.i31_get(value);
-            e.go_to_case(number.into(), &numbered);
+            numbered.branch_on(&mut e.code, number.into());
             e.code.switch_to(cell);
         }
-        let index = match cells.len() {
-            0 | 1 => 0.into(),
-            _ => {
-                let base = self.types.base_of(e, class);
-                e.code.struct_get(base, 0, value).into()
-            }
-        };
-        e.go_to_case(index, &cells);
+        match cells.only_target() {
+            Some(only) => return e.code.jump(only),
+            None if cells.is_empty() => return e.code.unreachable(),
+            None => {}
+        }
+        let base = self.types.base_of(e, class);
+        let index = e.code.struct_get(base, 0, value);
+        cells.branch_on(&mut e.code, index.into());
     }
 
     fn construct(&mut self, e: &mut Emitter<'_, '_>, cell: &Construction<'_>) -> Local {

@@ -6,10 +6,11 @@ mod twins;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use saxc_lir::{Error, Func, Local, Operand, Type};
-use saxc_mir::{Block, Cfg, Failure, FuncId, Function, Inst, Op, Rep, Role, Terminator, Value};
+use saxc_mir::{Block, Case, Cfg, Failure, FuncId, Function, Inst, Op, Rep, Role, Terminator, Value};
 use saxc_rc::{Edit, FunctionPlan, Token};
 use smallvec::SmallVec;
 
+use crate::cases::Cases;
 use crate::counts::{Counts, site};
 use crate::emitter::{Bitmaps, Emitter, Linker};
 use crate::objects::{Objects, Reuse, Scalar, TokenSource};
@@ -251,10 +252,18 @@ impl<'m> Lowerer<'_, 'm> {
             Terminator::Switch(value, cases) => {
                 let scalar = self.scalar(*value);
                 let merged = twins::merge(self.function, self.plan, *value, cases);
-                let targets: Vec<_> =
-                    merged.iter().map(|&(case, block)| (case, self.target(block))).collect();
-                let Rep::Ptr(class) = scalar.rep else { return self.e.go_to_case(scalar.operand, &targets) };
-                let immediates = cases.iter().filter(|case| case.0 < self.e.data.classes[class].immediates);
+                let mut targets = Cases::default();
+                for (case, block) in merged {
+                    match case {
+                        Case::Is(number) => targets.listed.push((number, self.target(block))),
+                        Case::Other => targets.otherwise = Some(self.target(block)),
+                    }
+                }
+                let Rep::Ptr(class) = scalar.rep else {
+                    return targets.branch_on(&mut self.e.code, scalar.operand);
+                };
+                let immediates =
+                    cases.iter().filter(|case| case.0 < Case::Is(self.e.data.classes[class].immediates));
                 immediates.for_each(|&(_, block)| self.immediates[block] = Some(*value));
                 self.objects.switch(&mut self.e, class, scalar.operand, &targets);
             }

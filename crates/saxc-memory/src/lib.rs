@@ -11,6 +11,7 @@
 #![forbid(unsafe_code)]
 
 mod arithmetic;
+mod cases;
 mod counts;
 mod emitter;
 mod engine;
@@ -22,6 +23,7 @@ mod linear;
 mod model;
 mod models;
 mod objects;
+mod routines;
 mod shadow;
 
 use cranelift_entity::{EntitySet, SecondaryMap};

@@ -10,13 +10,14 @@ mod statics;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
-use saxc_lir::{Block, Error, Func, Local, Operand, Type, Width};
+use saxc_lir::{Error, Func, Local, Operand, Type, Width};
 use saxc_mir::{
     CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Ownership, Place, Rep, Routine, StaticId,
 };
 
 use self::shape::Shapes;
 pub use self::statics::used_statics;
+use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
 use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
 use crate::{Discipline, MemoryModel, arithmetic};
@@ -169,7 +170,7 @@ impl Objects for LinearMemory<'_> {
         }
     }
 
-    fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &[(u32, Block)]) {
+    fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &Cases) {
         self.switch_on_ctor(e, class, value, cases);
     }
 

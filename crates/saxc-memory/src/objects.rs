@@ -1,8 +1,9 @@
 //! What lowering needs to know about cells, arrays and strings, however they are represented.
 
-use saxc_lir::{Block, Error, Local, Operand, Type};
+use saxc_lir::{Error, Local, Operand, Type};
 use saxc_mir::{CallGraph, ClassId, Constant, CtorId, Field, Place, Rep, Routine};
 
+use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
 
 /// A scalar, with what it holds.
@@ -84,7 +85,7 @@ pub(crate) trait Objects {
     fn convert(&mut self, e: &mut Emitter<'_, '_>, from: Scalar, to: Rep) -> Operand;
 
     /// Ends the block by going to the case for the value's constructor.
-    fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &[(u32, Block)]);
+    fn switch(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, value: Operand, cases: &Cases);
 
     fn construct(&mut self, e: &mut Emitter<'_, '_>, cell: &Construction<'_>) -> Local;
 

@@ -40,6 +40,8 @@ pub enum Rep {
     Opaque,
     /// A cell under construction: a collector traces it, but it holds no count.
     Weak,
+    /// A height of the value stack.
+    Mark,
 }
 
 /// How the cells of a class end their lives.
@@ -148,6 +150,8 @@ pub struct Data {
     pub ctors: PrimaryMap<CtorId, Ctor>,
     /// Whether a polymorphic scalar must be able to hold 64 bits.
     pub wide_any: bool,
+    /// Whether a closure holds a reference to its code, so that unseen callers reach its methods.
+    pub code_references: bool,
     /// The constructions that have been replaced by static data.
     pub made_static: Vec<(Site, StaticId)>,
     statics: PrimaryMap<StaticId, Static>,

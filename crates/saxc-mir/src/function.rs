@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{Cfg, Constant, Data, Inst, Op, Rep, Site, Terminator, Values};
+use crate::{Case, Cfg, Constant, Data, Inst, Op, Rep, Site, Terminator, Values};
 
 /// Names a scalar within a function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -73,9 +73,37 @@ pub enum Role {
     Printer,
 }
 
+/// Who answers for the cell behind a value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Tenure {
+    /// A parameter is the function's to give away or free. What an instruction defines is as the instruction says.
+    #[default]
+    Owned,
+    /// A parameter that may only be read, since whoever passed it still owns it.
+    Lent,
+}
+
+/// What is declared of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ValueType {
+    /// What it holds.
+    pub rep: Rep,
+    /// Who answers for it.
+    pub tenure: Tenure,
+    /// Whether a parameter, a field that is read or the result of a call may point to the value stack. Of other
+    /// values, that follows from their operands.
+    pub second_class: bool,
+}
+
+impl From<Rep> for ValueType {
+    fn from(rep: Rep) -> Self {
+        Self { rep, tenure: Tenure::Owned, second_class: false }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct ValueData {
-    rep: Rep,
+    ty: ValueType,
     constant: Option<Constant>,
 }
 
@@ -90,12 +118,11 @@ pub struct Function {
     pub results: Vec<Rep>,
     /// The bit tag of each type variable of a [`Rep::Any`]. The entry block defines them.
     pub tags: Vec<(u32, Value)>,
-    /// Whether callers that the compiler cannot see rely on it owning all its parameters.
-    pub pinned: bool,
+    /// Whether it may raise. Its last result is then the exception, or else the immediate 0; and with an
+    /// exception, the others are zeros.
+    pub raises: bool,
     /// Whether it must stay a function of its own, so that a promise about it can be checked.
     pub promised: bool,
-    /// Whether it may only read a linear argument, which then still belongs to the caller.
-    pub borrows_linear: bool,
     /// Its blocks, starting with [`Function::ENTRY`]. Some may be unreachable.
     pub blocks: PrimaryMap<Block, BlockData>,
     values: PrimaryMap<Value, ValueData>,
@@ -113,15 +140,26 @@ impl Function {
             role,
             results,
             tags: Vec::new(),
-            pinned: false,
+            raises: false,
             promised: false,
-            borrows_linear: false,
             blocks: PrimaryMap::new(),
             values: PrimaryMap::new(),
             constants: FxHashMap::default(),
         };
         function.new_block(params);
         function
+    }
+
+    /// A function that is declared alike, and has no body.
+    #[must_use]
+    pub fn signature(&self) -> Self {
+        let mut signature = Self::new(String::new(), self.role, &[], self.results.clone());
+        signature.raises = self.raises;
+        for &param in self.params() {
+            let param = signature.new_value(self.type_of(param));
+            signature.blocks[Self::ENTRY].params.push(param);
+        }
+        signature
     }
 
     /// A copy with the same values, for blocks to be added to.
@@ -157,7 +195,38 @@ impl Function {
     /// What a value holds.
     #[inline]
     pub fn rep(&self, value: Value) -> Rep {
-        self.values[value].rep
+        self.values[value].ty.rep
+    }
+
+    /// What is declared of a value.
+    #[inline]
+    pub fn type_of(&self, value: Value) -> ValueType {
+        self.values[value].ty
+    }
+
+    /// Declares who answers for a value.
+    pub fn set_tenure(&mut self, value: Value, tenure: Tenure) {
+        self.values[value].ty.tenure = tenure;
+    }
+
+    /// Declares that a value may point to the value stack.
+    pub fn set_second_class(&mut self, value: Value) {
+        self.values[value].ty.second_class = true;
+    }
+
+    /// Whether a parameter may only be read.
+    pub fn is_lent(&self, value: Value) -> bool {
+        self.type_of(value).tenure == Tenure::Lent
+    }
+
+    /// Whether any parameter may only be read.
+    pub fn has_lent_params(&self) -> bool {
+        self.params().iter().any(|&param| self.is_lent(param))
+    }
+
+    /// The height that its caller lets it pop to, which may be below the top of the stack at its entry.
+    pub fn base(&self) -> Option<Value> {
+        self.params().iter().copied().find(|&param| self.rep(param) == Rep::Mark)
     }
 
     /// What each value holds.
@@ -182,8 +251,14 @@ impl Function {
 
     /// A value for an instruction or a block to define.
     #[inline]
-    pub fn new_value(&mut self, rep: Rep) -> Value {
-        self.values.push(ValueData { rep, constant: None })
+    pub fn new_value(&mut self, ty: impl Into<ValueType>) -> Value {
+        self.values.push(ValueData { ty: ty.into(), constant: None })
+    }
+
+    /// A new value of which the same is declared as of `value`.
+    #[inline]
+    pub fn value_like(&mut self, value: Value) -> Value {
+        self.new_value(self.type_of(value))
     }
 
     /// A new value for each of `reps`.
@@ -195,7 +270,7 @@ impl Function {
 
     /// The value of a constant.
     pub fn constant(&mut self, rep: Rep, constant: Constant) -> Value {
-        let data = ValueData { rep, constant: Some(constant) };
+        let data = ValueData { ty: rep.into(), constant: Some(constant) };
         *self.constants.entry((rep, constant)).or_insert_with(|| self.values.push(data))
     }
 
@@ -227,7 +302,7 @@ impl Function {
     /// Ends a block with a choice by a condition, and returns the blocks for 0 and for 1.
     pub fn branch(&mut self, block: Block, condition: Value) -> (Block, Block) {
         let (no, yes) = (self.new_block(&[]), self.new_block(&[]));
-        self.blocks[block].end = Terminator::Switch(condition, vec![(0, no), (1, yes)]);
+        self.blocks[block].end = Terminator::Switch(condition, vec![(Case::Is(0), no), (Case::Is(1), yes)]);
         (no, yes)
     }
 

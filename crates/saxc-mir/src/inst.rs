@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Block, ClassId, CtorId, FuncId, Host, ImportId, Value};
+use crate::{Block, ClassId, CtorId, FuncId, Host, ImportId, Prim, Routine, Value};
 
 /// The operands or results of an instruction.
 pub type Values = SmallVec<[Value; 4]>;
@@ -34,51 +34,6 @@ pub struct Field {
     pub index: u32,
 }
 
-/// Arithmetic, at the representation of the operands. Comparisons give 0 or 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[allow(missing_docs, reason = "the names are the usual ones")]
-pub enum Prim {
-    Add,
-    Sub,
-    Mul,
-    /// The divisor is not zero. The least integer over -1 wraps.
-    Div,
-    /// The divisor is not zero.
-    Rem,
-    And,
-    Or,
-    Xor,
-    Shl,
-    Shr,
-    ShrUnsigned,
-    /// Also compares the identity of two cells, or a cell with zero.
-    Eq,
-    Lt,
-    Le,
-    GeUnsigned,
-    Neg,
-    Sqrt,
-    Abs,
-    Floor,
-    Ceil,
-    /// The nearest number in the result's representation.
-    Convert,
-    /// The same bits in the result's representation.
-    Reinterpret,
-}
-
-impl Prim {
-    /// Whether integer operands can be regrouped and reordered.
-    pub fn is_associative(self) -> bool {
-        matches!(self, Prim::Add | Prim::Mul | Prim::And | Prim::Or | Prim::Xor)
-    }
-
-    /// Whether the result is 0 or 1.
-    pub fn is_comparison(self) -> bool {
-        matches!(self, Prim::Eq | Prim::Lt | Prim::Le | Prim::GeUnsigned)
-    }
-}
-
 /// Why a program stops.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "each is described by its message")]
@@ -101,43 +56,6 @@ impl Failure {
     }
 }
 
-/// Work that a run-time routine does. Each only reads its operands, and owns its result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Routine {
-    /// `(s, t)`: the two strings joined.
-    Concat,
-    /// `(s, start, length)`: a part of a string, whose bounds have been checked.
-    Slice,
-    /// `(s, t)`: -1, 0 or 1.
-    Compare,
-    /// `(s, t)`: whether they are the same.
-    Equal,
-    /// `(n)`: the string of one byte.
-    StringOfByte,
-    /// `(buffer)`: the low bytes of its integers.
-    StringOfBuffer,
-    /// `(number)`: its text, as it prints.
-    Show,
-    /// `(x, digits)`: as C's `%.*f`.
-    ShowFixed,
-    /// `(x, digits)`: as C's `%.*e`.
-    ShowExponent,
-    /// `(s)`: writes the bytes to standard output.
-    Print,
-    /// `(s)`: writes a string with escapes.
-    PrintEscaped,
-    /// `(number)`: writes its text.
-    PrintNumber,
-    /// `(byte)`: writes one byte.
-    PrintByte,
-    /// `(s)`: stops the program with this message.
-    Abort,
-    /// `(status)`: ends the program.
-    Exit,
-    /// `(s)`: writes the bytes to standard error.
-    PrintError,
-}
-
 /// What an instruction does.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -151,7 +69,8 @@ pub enum Op {
     Construct(CtorId, Place),
     /// `(cell)`: all the fields of an immutable cell, which lives on.
     Project(CtorId),
-    /// `(cell)`: all the fields of a linear cell, which is consumed.
+    /// `(cell, known...)`: all the fields of a linear cell, which is consumed. If the function already has names
+    /// for the linear fields, they follow the cell: it then owns those, and the results are dead.
     Open(CtorId),
     /// `(cell)`: a mutable field.
     Get(Field),
@@ -208,6 +127,16 @@ impl Op {
         )
     }
 
+    /// Whether the instruction may take memory from the heap, not counting what it calls.
+    pub fn allocates(&self) -> bool {
+        match self {
+            Op::Construct(_, place) | Op::ArrayNew(_, place) | Op::ArraySet(place) => *place != Place::Stack,
+            Op::Routine(routine) => routine.signature().allocates,
+            Op::Host(_) => true,
+            _ => false,
+        }
+    }
+
     /// Whether the instruction may push on the value stack, not counting what it calls.
     #[inline]
     pub fn pushes(&self) -> bool {
@@ -243,13 +172,32 @@ impl Clone for Inst {
     }
 }
 
+/// When a [`Terminator::Switch`] goes to a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Case {
+    /// For this number, or the constructor of this index.
+    Is(u32),
+    /// When no other case applies. It comes last.
+    Other,
+}
+
+impl Case {
+    /// The number, unless this is the default.
+    pub fn number(self) -> Option<u32> {
+        match self {
+            Self::Is(number) => Some(number),
+            Self::Other => None,
+        }
+    }
+}
+
 /// How a block ends.
 #[derive(Clone, Debug, Default)]
 pub enum Terminator {
     /// Goes to a block, with arguments for its parameters.
     Jump(Block, Values),
-    /// Chooses by an integer, or by the index of a constructor. No other case can occur.
-    Switch(Value, Vec<(u32, Block)>),
+    /// Chooses by a 32-bit integer, or by the index of a constructor. Without a default, no other case can occur.
+    Switch(Value, Vec<(Case, Block)>),
     /// Returns.
     Return(Values),
     /// Calls a function with the same results in place of this one.
@@ -299,6 +247,12 @@ impl Terminator {
     /// The blocks that it can go to.
     pub fn successors(&self) -> impl Iterator<Item = Block> + '_ {
         (0..).map_while(|n| self.successor(n))
+    }
+
+    /// Where a switch goes for this number, if that can occur.
+    pub fn target_for(&self, number: u32) -> Option<Block> {
+        let Self::Switch(_, cases) = self else { return None };
+        cases.iter().find(|case| case.0.number().is_none_or(|listed| listed == number)).map(|case| case.1)
     }
 
     /// Replaces each block that it can go to.

@@ -19,13 +19,19 @@ mod dominators;
 mod function;
 mod host;
 mod inst;
+mod prim;
 mod print;
+mod routine;
 mod verify;
 
 pub use call_graph::CallGraph;
 pub use cfg::Cfg;
 pub use data::{Class, ClassId, Constant, Ctor, CtorId, Data, Form, Ownership, Rep, Static, StaticId};
-pub use function::{Block, BlockData, Export, FuncId, Function, Import, ImportId, Module, Role, Value};
+pub use function::{
+    Block, BlockData, Export, FuncId, Function, Import, ImportId, Module, Role, Tenure, Value, ValueType,
+};
 pub use host::{Host, RELEASE_EXPORT, SCRATCH_EXPORT};
-pub use inst::{Failure, Field, Inst, Op, Place, Prim, Routine, Site, Terminator, Values};
+pub use inst::{Case, Failure, Field, Inst, Op, Place, Site, Terminator, Values};
+pub use prim::{Prim, Typing};
+pub use routine::{Routine, RoutineSignature, Sort};
 pub use verify::{VerifyError, verify};

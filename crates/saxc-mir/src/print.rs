@@ -17,6 +17,7 @@ impl Display for Rep {
             Rep::Any(var) => write!(f, "any{var}"),
             Rep::Opaque => f.write_str("any"),
             Rep::Weak => f.write_str("weak"),
+            Rep::Mark => f.write_str("mark"),
         }
     }
 }
@@ -150,7 +151,10 @@ impl Printer<'_> {
             Terminator::Switch(_, cases) => {
                 format!(
                     "switch {args} [{}]",
-                    list(cases.iter().map(|(case, block)| format!("{case}: {block}")))
+                    list(cases.iter().map(|(case, block)| format!(
+                        "{}: {block}",
+                        case.number().map_or("_".into(), |n| n.to_string())
+                    )))
                 )
             }
             Terminator::Return(_) => format!("return ({args})"),

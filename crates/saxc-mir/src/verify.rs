@@ -84,7 +84,7 @@ impl Verifier<'_> {
         let fields = |ctor| self.module.data.ctors[ctor].fields.len();
         let expected = match inst.op {
             Op::Construct(ctor, _) => (fields(ctor), 1),
-            Op::Project(ctor) | Op::Open(ctor) => (1, fields(ctor)),
+            Op::Project(ctor) | Op::Open(ctor) => (inst.args.len().max(1), fields(ctor)),
             Op::Call(callee) => {
                 let callee = &self.module.functions[callee];
                 (callee.params().len(), callee.results.len())

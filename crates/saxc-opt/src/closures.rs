@@ -233,7 +233,7 @@ impl Specialiser<'_> {
     /// A copy of a function that takes the captures of `closure` in place of one parameter.
     fn without_closure(&self, (id, position): Param, closure: &Closure) -> Function {
         let mut clone = self.module.functions[id].clone();
-        (clone.role, clone.pinned) = (Role::Proc, false);
+        clone.role = Role::Proc;
         let captures = clone.new_values(&closure.1);
         let params = &mut clone.blocks[Function::ENTRY].params;
         let param = params.remove(position);

@@ -10,8 +10,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use saxc_mir::{
-    Block, Cfg, CtorId, Data, Form, FuncId, Function, Inst, Op, Ownership, Rep, Role, Site, Terminator,
-    Value, Values,
+    Block, Cfg, CtorId, Data, Form, FuncId, Function, Inst, Op, Ownership, Rep, Role, Site, Tenure,
+    Terminator, Value, Values,
 };
 
 use crate::endless::lacks_base_case;
@@ -76,7 +76,7 @@ pub(crate) fn split_off_worker(
     let position = |tag| function.params().iter().position(|&param| param == tag);
     wrapper.tags =
         function.tags.iter().map(|&(var, tag)| Some((var, args[position(tag)?]))).collect::<Option<_>>()?;
-    wrapper.pinned = function.pinned;
+    wrapper.raises = function.raises;
     let mut values = wrapper.push(Function::ENTRY, Op::Call(worker), &args, &reader.results, Site::NONE);
     values.insert(claim.result, args[claim.param]);
     wrapper.blocks[Function::ENTRY].end = Terminator::Return(values);
@@ -188,7 +188,7 @@ impl<'a> Proof<'a> {
             }
         }
         if let Terminator::Switch(value, cases) = &data.end {
-            let known = cases.iter().map(|&(case, target)| (target, case));
+            let known = cases.iter().filter_map(|&(case, target)| Some((target, case.number()?)));
             self.cases.entry(self.origin(*value)).or_default().extend(known);
         }
     }
@@ -256,7 +256,7 @@ fn rewrite(
     claim: Claim,
 ) {
     function.results.remove(claim.result);
-    function.borrows_linear = true;
+    function.set_tenure(function.params()[claim.param], Tenure::Lent);
     let mut lent: FxHashMap<Value, Value> = FxHashMap::default();
     for block in Cfg::order_of(function) {
         let data = &mut function.blocks[block];

@@ -116,7 +116,7 @@ pub fn optimise(module: &mut Module) {
 
 /// Leaves only the signature of a function.
 fn take_body(slot: &mut Function) -> Function {
-    let signature = Function::new(String::new(), slot.role, &slot.reps(slot.params()), slot.results.clone());
+    let signature = slot.signature();
     std::mem::replace(slot, signature)
 }
 

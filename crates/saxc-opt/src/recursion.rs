@@ -51,7 +51,7 @@ pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> boo
     delay_recursive_calls(function, context.id);
     let (may_surround, is_endless) =
         (other_tail_calls_end(function, context), lacks_base_case(function, context.id));
-    let pops = function.insts().any(|inst| inst.op == Op::Pop);
+    let pops = function.base().is_some() || function.insts().any(|inst| inst.op == Op::Pop);
     let mut around = vec![Around::Nothing; function.results.len()];
     let mut recursions: Vec<Recursion> =
         function.blocks.keys().filter_map(|b| find(function, context, b)).collect();
@@ -129,7 +129,7 @@ fn can_precede_call(function: &Function, inst: &Inst) -> bool {
     match inst.op {
         Op::Prim(_) | Op::Construct(..) | Op::Project(_) | Op::Length => true,
         // The call may be reading the cell.
-        Op::Open(_) => !function.borrows_linear,
+        Op::Open(_) => !function.has_lent_params(),
         Op::Cast => function.rep(inst.args[0]) != Rep::Weak,
         _ => false,
     }

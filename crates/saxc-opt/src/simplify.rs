@@ -12,8 +12,8 @@ use std::collections::hash_map::Entry;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Prim, Rep, Role, Static, Terminator,
-    Value, Values,
+    Block, Case, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Prim, Rep, Role, Static,
+    Terminator, Value, Values,
 };
 use smallvec::{SmallVec, smallvec};
 
@@ -194,16 +194,21 @@ impl Simplifier<'_, '_> {
                     Rep::Ptr(_) => self.ctor_of(*value).map(|ctor| self.context.data.ctors[ctor].index),
                     _ => self.function.as_bits(*value).map(|bits| bits as u32),
                 };
+                let taken = actual.and_then(|actual| cases.iter().find(|case| case.0 == Case::Is(actual)));
+                let taken = actual.map(|_| taken.map_or(Case::Other, |case| case.0));
                 cases.retain(|&(case, target)| {
                     let target = &self.function.blocks[target];
-                    actual.is_none_or(|actual| actual == case)
-                        && self.context.live.is_possible(self.context.data, rep, case)
-                        && !(target.insts.is_empty() && matches!(target.end, Terminator::Unreachable))
+                    let is_possible = |number| self.context.live.is_possible(self.context.data, rep, number);
+                    let is_dead_end =
+                        target.insts.is_empty() && matches!(target.end, Terminator::Unreachable);
+                    taken.is_none_or(|taken| taken == case)
+                        && case.number().is_none_or(is_possible)
+                        && !is_dead_end
                 });
                 if actual.is_none() {
-                    cases
-                        .iter()
-                        .for_each(|&(case, target)| self.cases[target.index()] = Some((*value, case)));
+                    for &(case, target) in cases.iter() {
+                        self.cases[target.index()] = case.number().map(|number| (*value, number));
+                    }
                 }
                 match cases[..] {
                     [] => *end = Terminator::Unreachable,

@@ -48,7 +48,7 @@ pub(crate) fn sink_allocations(function: &mut Function, context: &Context<'_>) {
                     sunk_to[inst.results[0].index()] = Some(target).filter(|_| target != block);
                 }
                 let may_borrow = match inst.op {
-                    Op::Call(callee) => callee == context.id || context.functions[callee].borrows_linear,
+                    Op::Call(callee) => callee == context.id || context.functions[callee].has_lent_params(),
                     _ => matches!(inst.op, Op::Project(_) | Op::Cast),
                 };
                 inst.args.iter().for_each(|arg| record(&mut uses[arg.index()], home, may_borrow));

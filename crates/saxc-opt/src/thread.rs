@@ -7,7 +7,7 @@
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
-use saxc_mir::{Block, Cfg, CtorId, Data, Function, Op, Rep, Terminator, Value};
+use saxc_mir::{Block, Case, Cfg, CtorId, Data, Function, Op, Rep, Terminator, Value};
 use smallvec::SmallVec;
 
 use crate::fold::evaluate;
@@ -109,7 +109,7 @@ fn find_candidates(function: &Function, data: &Data, cfg: &Cfg) -> Vec<Candidate
     for &block in cfg.order().iter().filter(|&&b| only_switches(function, b) && !cfg.is_loop_header(b)) {
         let switching = &function.blocks[block];
         let Terminator::Switch(scrutinee, cases) = &switching.end else { continue };
-        let targets: FxHashMap<u32, Block> = cases.iter().copied().collect();
+        let targets: FxHashMap<Case, Block> = cases.iter().copied().collect();
         let case_from = |from: Block| {
             let passed = |value: Value| match switching.params.iter().position(|&param| param == value) {
                 Some(position) => function.blocks[from].end.args()[position],
@@ -129,7 +129,9 @@ fn find_candidates(function: &Function, data: &Data, cfg: &Cfg) -> Vec<Candidate
             };
             Some(data.ctors[ctor?].index)
         };
-        let shortcut = |&from: &Block| Some((from, *targets.get(&case_from(from)?)?));
+        let shortcut = |&from: &Block| {
+            Some((from, *targets.get(&Case::Is(case_from(from)?)).or(targets.get(&Case::Other))?))
+        };
         let shortcuts: Vec<_> = cfg.predecessors(block).iter().filter_map(shortcut).collect();
         if !shortcuts.is_empty() {
             let mut cases: Vec<Block> = cases.iter().map(|case| case.1).collect();

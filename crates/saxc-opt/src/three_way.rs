@@ -3,6 +3,7 @@
 //! A search goes left, right, or stops. Once the rare stop is out of the way, left and right differ
 //! only in their values, and the choice can be a select that is never mispredicted.
 
+use saxc_mir::Case::Is;
 use saxc_mir::{Block, Function, Inst, Op, Prim, Rep, Terminator, Value};
 
 /// The integer comparison that ends a block, and its targets for false and for true.
@@ -13,7 +14,7 @@ fn comparison(function: &Function, block: Block) -> Option<(Prim, [Value; 2], [B
     else {
         return None;
     };
-    let ([(0, no), (1, yes)] | [(1, yes), (0, no)]) = cases[..] else { return None };
+    let ([(Is(0), no), (Is(1), yes)] | [(Is(1), yes), (Is(0), no)]) = cases[..] else { return None };
     let is_integer = matches!(function.rep(args[0]), Rep::I32 | Rep::I64);
     (is_integer && prim.is_comparison() && results[0] == *condition)
         .then(|| (*prim, [args[0], args[1]], [no, yes]))
@@ -55,7 +56,7 @@ pub(crate) fn test_equality_first(function: &mut Function) {
         function.blocks[block].insts.extend(second);
         let is_equal = function.push(block, Op::Prim(Prim::Eq), &[a, b], &[Rep::I32], site)[0];
         let is_less = function.push(rest, Op::Prim(Prim::Lt), &[a, b], &[Rep::I32], site)[0];
-        function.blocks[block].end = Terminator::Switch(is_equal, vec![(0, rest), (1, equal)]);
-        function.blocks[rest].end = Terminator::Switch(is_less, vec![(0, greater), (1, less)]);
+        function.blocks[block].end = Terminator::Switch(is_equal, vec![(Is(0), rest), (Is(1), equal)]);
+        function.blocks[rest].end = Terminator::Switch(is_less, vec![(Is(0), greater), (Is(1), less)]);
     }
 }

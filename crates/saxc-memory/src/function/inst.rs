@@ -1,13 +1,13 @@
 //! Lowers one instruction.
 
 use saxc_lir::{Local, Operand, Type};
-use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Prim, Rep, Routine};
+use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Prim, Rep};
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
 use crate::counts::site;
 use crate::objects::{Construction, Scalar};
-use crate::{arithmetic, host};
+use crate::{arithmetic, host, routines};
 
 /// How many instructions to look ahead for allocations that can share a check.
 const RUN: usize = 24;
@@ -92,7 +92,7 @@ impl Lowerer<'_, '_> {
                 return smallvec![array];
             }
             Op::BufferSet => objects.replace_element(e, args[0], operands[1], &args[2..]),
-            Op::Routine(routine) => return self.routine(routine, args, &operands),
+            Op::Routine(routine) => return routines::lower(e, objects, routine, args),
             Op::Import(import) => {
                 let func = host::import(e, objects, import);
                 return e.code.call(func, operands).into();
@@ -172,35 +172,5 @@ impl Lowerer<'_, '_> {
                 this.objects.construct(&mut this.e, &Construction { reuse: Some(reuse), ..cell })
             }),
         }
-    }
-
-    fn routine(&mut self, routine: Routine, args: &[Scalar], operands: &[Operand]) -> Locals {
-        let format_number = match args[0].rep {
-            Rep::I64 => "format_i64",
-            Rep::F64 => "format_f64",
-            _ => "format_i32",
-        };
-        // The second routine, if any, takes the text that the first leaves in memory.
-        let (first, second) = match routine {
-            Routine::Concat | Routine::Slice | Routine::StringOfBuffer => {
-                return smallvec![self.objects.build_string(&mut self.e, routine, args)];
-            }
-            Routine::Show => (format_number, Some("string_from")),
-            Routine::ShowFixed => ("format_fixed", Some("string_from")),
-            Routine::ShowExponent => ("format_exponent", Some("string_from")),
-            Routine::PrintNumber => (format_number, Some("put_bytes")),
-            Routine::Compare => ("compare_strings", None),
-            Routine::Equal => ("equal_strings", None),
-            Routine::StringOfByte => ("string_of_byte", None),
-            Routine::Print => ("print_string", None),
-            Routine::PrintEscaped => ("print_escaped", None),
-            Routine::PrintByte => ("put_byte", None),
-            Routine::Abort => ("abort_with", None),
-            Routine::Exit => ("exit", None),
-            Routine::PrintError => ("print_error", None),
-        };
-        let results = self.e.call(first, operands);
-        let Some(second) = second else { return results.into() };
-        self.e.call(second, &results.into_iter().map(Operand::from).collect::<Vec<_>>()).into()
     }
 }

@@ -1,6 +1,6 @@
 //! Finds the cases of a switch that do the same thing, so that no branch has to tell them apart.
 
-use saxc_mir::{Block, Function, Rep, Terminator, Value};
+use saxc_mir::{Block, Case, Function, Rep, Terminator, Value};
 use saxc_rc::FunctionPlan;
 use smallvec::SmallVec;
 
@@ -14,19 +14,19 @@ pub(super) fn merge(
     function: &Function,
     plan: &FunctionPlan,
     scrutinee: Value,
-    cases: &[(u32, Block)],
-) -> SmallVec<[(u32, Block); 4]> {
+    cases: &[(Case, Block)],
+) -> SmallVec<[(Case, Block); 4]> {
     let is_bare = |block: Block| {
         function.blocks[block].insts.is_empty() && plan.edits_before(site(block, 0)).is_empty()
     };
     // The optimiser writes a constant for the scrutinee in a case that knows its bits.
-    let is_scrutinee = |value: Value, case: u32| {
+    let is_scrutinee = |value: Value, case: Case| {
         let rep = function.rep(scrutinee);
         matches!(rep, Rep::Ptr(_))
             && function.rep(value) == rep
-            && function.as_bits(value) == Some(case.into())
+            && case.number().is_some_and(|number| function.as_bits(value) == Some(number.into()))
     };
-    let can_stand_for = |kept: Block, (case, block): (u32, Block)| {
+    let can_stand_for = |kept: Block, (case, block): (Case, Block)| {
         let (kept, other) = (&function.blocks[kept].end, &function.blocks[block].end);
         let same_kind = match (kept, other) {
             (Terminator::Jump(a, _), Terminator::Jump(b, _)) => a == b,
@@ -38,8 +38,8 @@ pub(super) fn merge(
         same_kind && args.all(|(&a, &b)| a == b || (a == scrutinee && is_scrutinee(b, case)))
     };
 
-    let mut merged: SmallVec<[(u32, Block); 4]> = SmallVec::from_slice(cases);
-    let mut by_index: SmallVec<[&mut (u32, Block); 4]> =
+    let mut merged: SmallVec<[(Case, Block); 4]> = SmallVec::from_slice(cases);
+    let mut by_index: SmallVec<[&mut (Case, Block); 4]> =
         merged.iter_mut().filter(|it| is_bare(it.1)).collect();
     // Cells come before immediates, since they are the cases that name the scrutinee.
     by_index.sort_unstable_by_key(|case| std::cmp::Reverse(case.0));

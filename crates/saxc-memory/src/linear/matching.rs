@@ -5,6 +5,7 @@ use saxc_mir::ClassId;
 
 use super::LinearMemory;
 use super::shape::{TagPlace, first_tagged};
+use crate::cases::Cases;
 use crate::emitter::Emitter;
 
 impl LinearMemory<'_> {
@@ -13,16 +14,18 @@ impl LinearMemory<'_> {
         e: &mut Emitter<'_, '_>,
         class: ClassId,
         value: Operand,
-        cases: &[(u32, Block)],
+        cases: &Cases,
     ) {
         let class = &e.data.classes[class];
         let place = TagPlace::of(class, self.shapes.has_header(class));
-        let (immediates, cells): (Vec<_>, Vec<_>) = cases.iter().partition(|case| case.0 < class.immediates);
-        if cells.is_empty() {
-            return e.go_to_case(value, &immediates);
+        let (immediates, cells) = cases.split(class);
+        // No cell lies at the number of an immediate.
+        if cells.listed.is_empty() {
+            return cases.branch_on(&mut e.code, value);
         }
+        let count = class.ctors.len() as u32;
         if place == TagPlace::Pointer && first_tagged(class) == 0 {
-            return switch_on_low_bits(&mut e.code, value, cases.to_vec());
+            return switch_on_low_bits(&mut e.code, value, cases.spelt_out(0..count));
         }
         if !immediates.is_empty() {
             let (immediate, cell) = (e.code.block(), e.code.block());
@@ -30,19 +33,22 @@ impl LinearMemory<'_> {
                 if class.immediates == 1 { value } else { e.code.ge_u(value, class.immediates).into() };
             e.code.branch(is_cell, cell, immediate);
             e.code.switch_to(immediate);
-            e.go_to_case(value, &immediates);
+            immediates.branch_on(&mut e.code, value);
             e.code.switch_to(cell);
         }
+        if let Some(only) = cells.only_target() {
+            return e.code.jump(only);
+        }
         let index = match place {
-            _ if cells.iter().all(|case| case.1 == cells[0].1) => return e.code.jump(cells[0].1),
             TagPlace::Pointer => {
-                let tags = cells.iter().map(|&(index, block)| (index - first_tagged(class), block));
+                let cells = cells.spelt_out(class.immediates..count).into_iter();
+                let tags = cells.map(|(index, block)| (index - first_tagged(class), block));
                 return switch_on_low_bits(&mut e.code, value, tags.collect());
             }
             TagPlace::Header => e.code.load(Width::I8, value, self.shapes.header + 3),
             TagPlace::Word => e.code.load(Width::I32, value, self.shapes.tag_word(class)),
         };
-        e.go_to_case(index.into(), &cells);
+        cells.branch_on(&mut e.code, index.into());
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use saxc_core::{Builtin, CmdId, CmdKind, Literal, ProcId};
 use saxc_memory::Discipline;
 use saxc_mir::{
-    Block, CallGraph, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Routine, Site, Terminator, Value,
+    Block, CallGraph, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, Value,
 };
 use saxc_rc::{Edit, FunctionPlan};
 
@@ -125,7 +125,10 @@ impl<'a> Survey<'a> {
                 && let Rep::Ptr(class) = function.rep(*value)
             {
                 immediates.extend(
-                    cases.iter().filter(|it| it.0 < classes[class].immediates).map(|it| (it.1, *value)),
+                    cases
+                        .iter()
+                        .filter(|it| it.0 < saxc_mir::Case::Is(classes[class].immediates))
+                        .map(|it| (it.1, *value)),
                 );
             }
         }
@@ -153,7 +156,6 @@ impl<'a> Survey<'a> {
 }
 
 fn placement(function: &Function, plan: &FunctionPlan, at: saxc_rc::Site, inst: &Inst) -> Option<Placement> {
-    use Routine::{Concat, Show, ShowExponent, ShowFixed, Slice, StringOfBuffer, StringOfByte};
     match inst.op {
         Op::Construct(_, Place::Stack) | Op::ArrayNew(_, Place::Stack) => Some(Placement::Stack),
         Op::Construct(..) => Some(plan.token(at).map_or(Placement::Heap, |token| {
@@ -163,10 +165,8 @@ fn placement(function: &Function, plan: &FunctionPlan, at: saxc_rc::Site, inst: 
                 _ => Placement::ReusedIfUnique,
             }
         })),
-        Op::ArrayNew(..)
-        | Op::Routine(Concat | Slice | StringOfByte | StringOfBuffer | Show | ShowFixed | ShowExponent) => {
-            Some(Placement::Heap)
-        }
+        Op::ArrayNew(..) => Some(Placement::Heap),
+        Op::Routine(routine) => routine.signature().allocates.then_some(Placement::Heap),
         Op::Host(ref op) => match **op {
             Host::Send(_) | Host::Receive(_) if !inst.results.is_empty() => Some(Placement::Heap),
             Host::Hold(_) => Some(Placement::Heap),
