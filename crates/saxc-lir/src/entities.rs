@@ -23,3 +23,5 @@ entities! {
     /// A mutable variable of a function body. Its value is unspecified until it is assigned.
     Local "v"
 }
+
+saxc_graph::numbered!(Block, Local);

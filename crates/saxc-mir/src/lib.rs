@@ -15,7 +15,6 @@
 mod call_graph;
 mod cfg;
 mod data;
-mod dominators;
 mod function;
 mod host;
 mod inst;

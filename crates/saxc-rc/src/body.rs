@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use saxc_graph::{Cfg, Loops};
+
 use crate::{Block, Error, ErrorKind, Func, Site, SizeClass, Use, Value};
 
 /// A run of entries in one of a body's tables.
@@ -60,11 +62,6 @@ pub(crate) struct BlockData {
     pub id: Block,
     pub params: Span,
     pub ops: Span,
-    pub successors: Span,
-    pub predecessor_count: u32,
-    pub is_header: bool,
-    /// The header of the innermost loop around this block, not counting a loop that it heads.
-    pub enclosing: Option<u32>,
 }
 
 impl BlockData {
@@ -78,7 +75,7 @@ impl BlockData {
 }
 
 /// A function. One with no counted value and no `open` is trivial, and keeps only its arity.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Body {
     pub func: u32,
     pub pinned: bool,
@@ -91,12 +88,23 @@ pub(crate) struct Body {
     pub operands: Vec<(Value, Use)>,
     /// Parameters and results.
     pub definitions: Vec<Value>,
-    pub successors: Vec<u32>,
+    /// A trivial function has none.
+    pub shape: Option<Shape>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Shape {
+    pub cfg: Cfg<usize>,
+    pub loops: Loops<usize>,
 }
 
 impl Body {
     pub fn is_trivial(&self) -> bool {
         self.blocks.is_empty()
+    }
+
+    pub fn shape(&self) -> &Shape {
+        self.shape.as_ref().expect("no block of a trivial function is asked about")
     }
 
     pub fn is_counted(&self, value: Value) -> bool {
@@ -114,12 +122,16 @@ impl Body {
     }
 
     pub fn successors(&self, block: usize) -> impl Iterator<Item = usize> {
-        self.successors[self.blocks[block].successors.range()].iter().map(|&target| target as usize)
+        self.shape().cfg.successors(block).iter().rev().copied()
+    }
+
+    pub fn is_join(&self, block: usize) -> bool {
+        self.shape().cfg.predecessors(block).len() > 1
     }
 
     /// The target of a block that ends with a jump.
     pub fn jump_target(&self, block: usize) -> usize {
-        self.successors[self.blocks[block].successors.start as usize] as usize
+        self.shape().cfg.successors(block)[0]
     }
 
     pub fn operands(&self, op: usize) -> &[(Value, Use)] {
@@ -141,12 +153,6 @@ impl Body {
 
     pub fn counted_operands(&self, op: usize) -> impl Iterator<Item = (Value, Use)> {
         self.operands(op).iter().copied().filter(|&(value, _)| self.is_counted(value))
-    }
-
-    /// The header of the innermost loop that the block is part of.
-    pub fn innermost_loop(&self, block: usize) -> Option<usize> {
-        let data = &self.blocks[block];
-        if data.is_header { Some(block) } else { data.enclosing.map(|header| header as usize) }
     }
 
     pub fn error(&self, site: Site, kind: ErrorKind) -> Error {

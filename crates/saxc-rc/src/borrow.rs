@@ -15,7 +15,6 @@ use crate::body::{Body, Kind};
 use crate::lenders::Forest;
 use crate::liveness::Liveness;
 use crate::plan::Lender;
-use crate::sets::Set;
 use crate::{Error, ErrorKind, Options, Site, Value};
 
 /// Who holds the references in one function.
@@ -164,10 +163,10 @@ fn liveness(body: &Body) -> Result<Liveness, Error> {
         count += u32::from(counted);
         count.wrapping_sub(1)
     });
-    let liveness = Liveness::new(body, slots.collect(), count as usize);
-    if liveness.into[0] != Set::EMPTY {
+    let liveness = Liveness::new(body, slots.collect());
+    if !liveness.live_in(0).is_empty() {
         let mut values = (0..body.counted.len() as u32).map(Value);
-        if let Some(value) = values.find(|&v| body.is_counted(v) && liveness.has(liveness.into[0], v)) {
+        if let Some(value) = values.find(|&v| body.is_counted(v) && liveness.has(liveness.live_in(0), v)) {
             return Err(body.error(Site { block: body.blocks[0].id, index: 0 }, ErrorKind::NotSsa(value)));
         }
     }
@@ -182,7 +181,7 @@ fn doomed_blocks(body: &Body, liveness: &Liveness) -> Vec<bool> {
             Kind::Jump | Kind::Branch => body.successors(block).all(|target| doomed[target]),
             kind => kind == Kind::Stop,
         };
-        doomed[block] = stops && (data.predecessor_count <= 1 || liveness.into[block] == Set::EMPTY);
+        doomed[block] = stops && (!body.is_join(block) || liveness.live_in(block).is_empty());
     }
     doomed
 }

@@ -6,10 +6,10 @@
 //! a value may hold only one reference from one block to the next.
 
 use rustc_hash::FxHashMap;
+use saxc_graph::{Set, Sets};
 
 use crate::body::{Body, Kind};
 use crate::plan::Lender;
-use crate::sets::{Set, Sets};
 use crate::{Edit, Error, ErrorKind, Func, FunctionPlan, Plan, Program, Site, Token, Use, Value, read};
 
 type Verdict<T = ()> = Result<T, ErrorKind>;
@@ -72,7 +72,7 @@ struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     fn new(body: &'a Body, plan: &'a FunctionPlan, bodies: &'a [Body], plans: &'a Plan) -> Self {
-        let sets = Sets::new(body.counted.len() + body.ops.len().max(plan.origins.len()));
+        let sets = Sets::new();
         let supports = vec![Support::default(); body.counted.len()];
         let (state, extra, reads) = Default::default();
         Self { body, plan, bodies, plans, sets, state, extra, supports, reads, fresh: &[] }
@@ -306,8 +306,8 @@ impl<'a> Checker<'a> {
     }
 
     fn holds_exactly(&self, expected: Set) -> Verdict {
-        let mut odd = self.sets.difference(self.state.held, expected, self.state.held);
-        odd.extend(self.sets.difference(expected, self.state.held, expected));
+        let mut odd = self.sets.missing(self.state.held, expected, self.state.held);
+        odd.extend(self.sets.missing(expected, self.state.held, expected));
         let Some(&item) = odd.first() else { return Ok(()) };
         Err(match item.checked_sub(self.body.counted.len()) {
             Some(token) => ErrorKind::BadToken(Token(token as u32)),

@@ -67,6 +67,7 @@ pub trait Program {
 /// Takes down the description of one block.
 pub struct BlockWriter<'a> {
     pub(crate) body: &'a mut Body,
+    pub(crate) targets: &'a mut Vec<Block>,
     pub(crate) params: Span,
 }
 
@@ -121,7 +122,7 @@ impl BlockWriter<'_> {
 
     /// Ends the block by going to another.
     pub fn jump(&mut self, target: Block, arguments: impl IntoIterator<Item = Value>) {
-        self.body.successors.push(target.0);
+        self.targets.push(target);
         self.push(Kind::Jump, all(arguments, Use::Store), []);
     }
 
@@ -131,7 +132,7 @@ impl BlockWriter<'_> {
         reads: impl IntoIterator<Item = Value>,
         targets: impl IntoIterator<Item = Block>,
     ) {
-        self.body.successors.extend(targets.into_iter().map(|target| target.0));
+        self.targets.extend(targets);
         self.push(Kind::Branch, all(reads, Use::Read), []);
     }
 

@@ -71,13 +71,13 @@ impl Forest {
                 self.parents[argument.param.index()] = None;
             }
             if round == ROUNDS {
-                params.retain(|incoming| !body.blocks[incoming[0].target].is_header);
+                params.retain(|incoming| !body.shape().cfg.is_loop_header(incoming[0].target));
             }
             for incoming in &params {
                 let forward = &incoming[..incoming.partition_point(|argument| !argument.is_back)];
                 let Some(first) = forward.first() else { continue };
                 let parent = self.lineage(first.value).find(|&ancestor| {
-                    liveness.has(liveness.into[first.target], ancestor) && self.covers(ancestor, forward)
+                    liveness.has(liveness.live_in(first.target), ancestor) && self.covers(ancestor, forward)
                 });
                 self.parents[first.param.index()] = parent;
             }

@@ -18,7 +18,6 @@ mod place;
 mod plan;
 mod read;
 mod reuse;
-mod sets;
 
 pub use check::check;
 pub use client::{Block, BlockWriter, Func, Program, SizeClass, Use, Value};

@@ -14,10 +14,11 @@ mod numbering;
 use std::ops::Range;
 
 use self::numbering::Numbering;
+use saxc_graph::{Set, Sets};
+
 use crate::body::{Body, Kind};
 use crate::borrow::Ownership;
 use crate::liveness::Liveness;
-use crate::sets::{Set, Sets};
 use crate::{Edit, Site, Use, Value};
 
 /// How many dead cells inside a dying one are unpacked with it. Below that, live values are retained.
@@ -87,8 +88,8 @@ pub(crate) fn edits(body: &Body, ownership: &Ownership, bodies: &[Body], all: &[
     let mut placer = Placer {
         body,
         ownership,
-        live: Liveness::new(body, slots, numbering.values.len()),
-        projections: Sets::new(numbering.projections.len()),
+        live: Liveness::new(body, slots),
+        projections: Sets::new(),
         numbering,
         state: State::default(),
         at: (0, 0),
@@ -147,10 +148,10 @@ impl Placer<'_> {
         self.at = (block, data.ops.start as usize);
         let live = self.live.at_start[block];
         if !self.ownership.doomed[block] {
-            for slot in self.live.sets.difference(entry.before_branch, live, entry.owned) {
+            for slot in self.live.sets.missing(entry.before_branch, live, entry.owned) {
                 self.release_if_dead(self.numbering.values[slot], live);
             }
-        } else if data.predecessor_count > 1 {
+        } else if self.body.is_join(block) {
             self.state.owned = Set::EMPTY;
         }
         for param in body.only_counted(body.params(block)) {
@@ -286,14 +287,14 @@ impl Placer<'_> {
         self.dominating_projections(cell).take(RIVAL_PROJECTIONS).max_by_key(|&(project, _)| {
             let family = |field| self.live.slot(field)..self.descendants(field).end;
             let fields = self.body.only_counted(self.body.results(project));
-            fields.filter(|&field| self.live.sets.first_in(live, family(field)).is_some()).count()
+            fields.filter(|&field| first_in(&self.live.sets, live, family(field)).is_some()).count()
         })
     }
 
     fn dominating_projections(&self, cell: Value) -> impl Iterator<Item = (usize, Site)> {
         let mut numbers = self.numbering.projections_of(self.live.slot(cell));
         std::iter::from_fn(move || {
-            let number = self.projections.first_in(self.state.projected, numbers.clone())?;
+            let number = first_in(&self.projections, self.state.projected, numbers.clone())?;
             numbers.start = number + 1;
             let (_, op, site) = self.numbering.projections[number];
             Some((op, site))
@@ -302,7 +303,7 @@ impl Placer<'_> {
 
     /// Gives a reference to each live value among the slots that has no live ancestor there.
     fn retain_live(&mut self, mut slots: Range<usize>, live: Set) {
-        while let Some(slot) = self.live.sets.first_in(live, slots.clone()) {
+        while let Some(slot) = first_in(&self.live.sets, live, slots.clone()) {
             let value = self.numbering.values[slot];
             self.emit(Edit::Retain(value));
             self.own(value);
@@ -329,4 +330,9 @@ impl Placer<'_> {
     fn emit(&mut self, edit: Edit) {
         self.edits.push(Placed::new(self.body, self.at.0, self.at.1, edit));
     }
+}
+
+/// The least member within a range.
+fn first_in(sets: &Sets, set: Set, range: Range<usize>) -> Option<usize> {
+    if range.is_empty() { None } else { sets.first_from(set, range.start).filter(|&first| first < range.end) }
 }

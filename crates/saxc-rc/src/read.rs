@@ -1,9 +1,9 @@
 //! Reads the client's program, checks its shape, orders its blocks and finds its loops.
 
-use crate::body::{BlockData, Body, Kind, Span};
-use crate::{Block, BlockWriter, Error, ErrorKind, Func, Program, Site, Value};
+use saxc_graph::{Cfg, Loops, Successors};
 
-const UNSEEN: u32 = u32::MAX;
+use crate::body::{BlockData, Body, Kind, Shape, Span};
+use crate::{Block, BlockWriter, Error, ErrorKind, Func, Program, Site, Value};
 
 pub(crate) fn program(program: &impl Program) -> Result<Vec<Body>, Error> {
     let mut reader = Reader::default();
@@ -20,153 +20,97 @@ pub(crate) fn program(program: &impl Program) -> Result<Vec<Body>, Error> {
 #[derive(Default)]
 struct Reader {
     body: Body,
-    /// For each of the client's blocks, its place in reverse postorder once that is known.
-    position: Vec<u32>,
-    /// The blocks being searched, each with how many of its successors are still to visit.
-    path: Vec<(BlockData, u32)>,
+    targets: Vec<Block>,
 }
 
 impl Reader {
     fn function(&mut self, program: &impl Program, func: Func) -> Result<Body, Error> {
         let body = &mut self.body;
-        body.func = func.0;
-        body.pinned = program.is_pinned(func);
         body.counted.clear();
         body.counted.extend((0..program.value_count(func)).map(|v| program.is_counted(func, Value(v))));
         body.blocks.clear();
         body.ops.clear();
         body.operands.clear();
         body.definitions.clear();
-        body.successors.clear();
-        self.search(program, func)?;
+        let (count, entry) = (program.block_count(func), program.entry_block(func));
+        check_range(func, entry, count)?;
+        let cfg = Cfg::try_new(count as usize, entry.0, |id, out| self.block(program, func, Block(id), out))?;
 
-        let body = &mut self.body;
-        body.blocks.reverse();
-        body.arity = body.params(0).len();
-        if !body.counted.contains(&true) && !body.ops.iter().any(|op| matches!(op.kind, Kind::Open(_))) {
-            return Ok(Body { func: func.0, arity: body.arity, ..Body::default() });
+        let read = &self.body;
+        let trivial = Body { func: func.0, arity: read.params(0).len(), ..Body::default() };
+        if !read.counted.contains(&true) && !read.ops.iter().any(|op| matches!(op.kind, Kind::Open(_))) {
+            return Ok(trivial);
         }
-        for (position, block) in body.blocks.iter().enumerate() {
-            self.position[block.id.0 as usize] = position as u32;
+        let mut blocks = read.blocks.clone();
+        for block in &read.blocks {
+            blocks[cfg.rank(block.id.0)] = *block;
         }
-        for target in &mut body.successors {
-            *target = self.position[*target as usize];
-        }
-        count_predecessors(body)?;
-        find_loops(body)?;
-        Ok(body.clone())
+        let cfg = cfg.by_rank();
+        let body = Body {
+            pinned: program.is_pinned(func),
+            counted: read.counted.clone(),
+            blocks,
+            ops: read.ops.clone(),
+            operands: read.operands.clone(),
+            definitions: read.definitions.clone(),
+            shape: Some(Shape { loops: Loops::new(&cfg), cfg }),
+            ..trivial
+        };
+        check_edges(&body)?;
+        Ok(body)
     }
 
-    /// Reads the reachable blocks, and lists them in postorder.
-    fn search(&mut self, program: &impl Program, func: Func) -> Result<(), Error> {
-        self.position.clear();
-        self.position.resize(program.block_count(func) as usize, UNSEEN);
-        self.visit(program, func, program.entry_block(func))?;
-        while let Some((block, remaining)) = self.path.last_mut() {
-            if *remaining == 0 {
-                self.body.blocks.push(*block);
-                self.path.pop();
-            } else {
-                *remaining -= 1;
-                let target = self.body.successors[(block.successors.start + *remaining) as usize];
-                self.visit(program, func, Block(target))?;
-            }
-        }
-        Ok(())
-    }
-
-    fn visit(&mut self, program: &impl Program, func: Func, id: Block) -> Result<(), Error> {
-        let error = |kind| Error { func, site: Site { block: id, index: 0 }, kind };
-        let position = self.position.get_mut(id.0 as usize).ok_or(error(ErrorKind::OutOfRange))?;
-        if std::mem::replace(position, 0) != UNSEEN {
-            return Ok(());
-        }
-        let body = &mut self.body;
-        let (first_op, first_successor) = (body.ops.len(), body.successors.len());
-        let mut writer = BlockWriter { body, params: Span::default() };
+    fn block(
+        &mut self,
+        program: &impl Program,
+        func: Func,
+        id: Block,
+        successors: &mut Successors<'_, u32>,
+    ) -> Result<(), Error> {
+        let Self { body, targets } = self;
+        let first_op = body.ops.len();
+        let mut writer = BlockWriter { body, targets, params: Span::default() };
         program.describe_block(func, id, &mut writer);
         let params = writer.params;
         let ops = &body.ops[first_op..];
         if ops.iter().position(|op| op.kind.is_terminator()).is_none_or(|first| first + 1 != ops.len()) {
-            return Err(error(ErrorKind::Terminator));
+            return Err(Error { func, site: Site { block: id, index: 0 }, kind: ErrorKind::Terminator });
         }
-        if body.successors.len() > first_successor + 1 {
-            let mut targets = body.successors.split_off(first_successor);
-            targets.sort_unstable();
-            targets.dedup();
-            body.successors.append(&mut targets);
+        body.blocks.push(BlockData { id, params, ops: Span::since(first_op, &body.ops) });
+        targets.sort_unstable();
+        targets.dedup();
+        if let Some(&last) = targets.last() {
+            check_range(func, last, program.block_count(func))?;
         }
-        let successors = Span::since(first_successor, &body.successors);
-        let ops = Span::since(first_op, &body.ops);
-        let block = BlockData {
-            id,
-            params,
-            ops,
-            successors,
-            predecessor_count: 0,
-            is_header: false,
-            enclosing: None,
-        };
-        self.path.push((block, successors.end - successors.start));
+        // The search goes from the last, so that the first comes first in the order.
+        successors.extend(targets.drain(..).rev().map(|target| target.0));
         Ok(())
     }
 }
 
-fn count_predecessors(body: &mut Body) -> Result<(), Error> {
-    for &target in &body.successors {
-        body.blocks[target as usize].predecessor_count += 1;
-    }
+fn check_range(func: Func, block: Block, count: u32) -> Result<(), Error> {
+    let site = Site { block, index: 0 };
+    if block.0 < count { Ok(()) } else { Err(Error { func, site, kind: ErrorKind::OutOfRange }) }
+}
+
+fn check_edges(body: &Body) -> Result<(), Error> {
     for (block, data) in body.blocks.iter().enumerate() {
         let kind = body.ops[data.terminator()].kind;
         let error = |kind| Err(body.error(data.site(data.terminator()), kind));
-        if kind == Kind::Branch && data.successors.range().is_empty() {
+        if kind == Kind::Branch && body.successors(block).next().is_none() {
             return error(ErrorKind::Terminator);
         }
         for target in body.successors(block) {
-            let is_plain = body.blocks[target].predecessor_count == 1 && body.params(target).is_empty();
+            let is_plain = !body.is_join(target) && body.params(target).is_empty();
             if target == 0 || kind == Kind::Branch && !is_plain {
                 return error(ErrorKind::UnsplitEdge(body.blocks[target].id));
             }
         }
     }
-    Ok(())
-}
-
-/// Finds loops from the inside out, collapsing each into its header with union-find.
-fn find_loops(body: &mut Body) -> Result<(), Error> {
-    let count = body.blocks.len();
-    let edges = || (0..count).flat_map(|from| body.successors(from).map(move |to| (to, from)));
-    if edges().all(|(to, from)| to > from) {
-        return Ok(());
+    match body.shape().loops.irreducible() {
+        Some(header) => Err(body.error(Site { block: body.blocks[header].id, index: 0 }, ErrorKind::Irreducible)),
+        None => Ok(()),
     }
-    let mut edges: Vec<(usize, usize)> = edges().collect();
-    edges.sort_unstable();
-    let predecessors = |block: usize| {
-        let first = edges.partition_point(|&(to, _)| to < block);
-        edges[first..].iter().take_while(move |&&(to, _)| to == block).map(|&(_, from)| from)
-    };
-    let mut leader: Vec<usize> = (0..count).collect();
-    let mut pending = Vec::new();
-    for &(header, latch) in edges.iter().rev().filter(|&&(to, from)| to <= from) {
-        body.blocks[header].is_header = true;
-        pending.push(latch);
-        while let Some(mut block) = pending.pop() {
-            while leader[block] != block {
-                leader[block] = leader[leader[block]];
-                block = leader[block];
-            }
-            if block < header {
-                let site = Site { block: body.blocks[header].id, index: 0 };
-                return Err(body.error(site, ErrorKind::Irreducible));
-            }
-            if block != header {
-                leader[block] = header;
-                body.blocks[block].enclosing = Some(header as u32);
-                pending.extend(predecessors(block));
-            }
-        }
-    }
-    Ok(())
 }
 
 /// Checks the ranges of values and callees, that no value is defined twice, and arities.

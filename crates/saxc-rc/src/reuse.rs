@@ -6,12 +6,11 @@
 //! reuse into copies of the continuation can grow exponentially.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use saxc_graph::{Liveness, Sets};
 
-use crate::body::{Body, Kind, Span};
+use crate::body::{Body, Kind, Shape, Span};
 use crate::borrow::Ownership;
-use crate::liveness;
 use crate::place::Placed;
-use crate::sets::Sets;
 use crate::{Edit, FunctionPlan, Site, SizeClass, Token};
 
 /// How many dead cells are on offer at once. The oldest gives way.
@@ -140,7 +139,7 @@ impl<'a> Pairing<'a> {
     fn take(&mut self, block: usize, op: usize, class: SizeClass) {
         let body = self.body;
         // A cell that was read before a loop can wait until after it, but cannot serve every round.
-        let header = body.innermost_loop(block).unwrap_or(0);
+        let header = body.shape().loops.innermost(block).unwrap_or(0);
         let fits = |(_, offer): &(usize, &Offer)| offer.class == class && offer.block as usize >= header;
         let best = self.available.iter().enumerate().filter(fits).max_by_key(|(_, offer)| {
             let origin = offer.origin as usize;
@@ -161,9 +160,10 @@ impl<'a> Pairing<'a> {
 
     fn settle(self, ownership: &Ownership, block_events: &[Span], edits: &mut Vec<Placed>) -> FunctionPlan {
         let body = self.body;
-        let mut sets = Sets::new(self.origins.len());
+        let mut sets = Sets::new();
         let mut in_use: Vec<Option<Token>> = vec![None; self.events.len()];
-        let live_in = liveness::solve(body, &mut sets, |sets, block, mut live| {
+        let Shape { cfg, loops } = body.shape();
+        let liveness = Liveness::of_ssa(cfg, loops, &mut sets, |sets, block, mut live| {
             for index in block_events[block].range().rev() {
                 let (origin, event) = self.events[index];
                 let Some(&token) = self.tokens.get(&origin) else { continue };
@@ -189,10 +189,10 @@ impl<'a> Pairing<'a> {
         }
         tokens.sort_unstable();
         for block in 0..body.blocks.len() {
-            let live = liveness::live_out(body, &mut sets, &live_in, block);
+            let live = liveness.live_out(cfg, &mut sets, block);
             for target in body.successors(block).filter(|&target| !ownership.doomed[target]) {
                 let first_op = body.blocks[target].ops.start as usize;
-                for token in sets.difference(live, live_in[target], live) {
+                for token in sets.missing(live, liveness.live_in(target), live) {
                     edits.push(Placed::new(body, target, first_op, Edit::FreeToken(Token(token as u32))));
                 }
             }

@@ -7,9 +7,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use saxc_graph::Set;
+
 use crate::graph::Graph;
-use crate::sets::{Set, Sets};
-use crate::{Edit, Error, Function, Kind, Local, Plan, Site, Slot};
+use crate::{Edit, Error, Function, Kind, Local, Plan, Site, Slot, Sets};
 
 /// Shows that no path uses a stale reference, or restores or shows the collector a stale slot.
 ///
@@ -20,7 +21,7 @@ pub fn check(function: &impl Function, plan: &Plan) -> Result<(), Error> {
     let graph = Graph::read(function)?;
     let mut checker = Checker::new(&graph, plan)?;
     let mut entries: Vec<Option<State>> = vec![None; graph.blocks.len()];
-    entries[0] = Some(State { usable: checker.sets.with(Set::EMPTY, &graph.mentions), ..State::default() });
+    entries[0] = Some(State { usable: checker.sets.with_all(Set::EMPTY, &graph.mentions), ..State::default() });
     let mut is_pending = vec![false; graph.blocks.len()];
     let mut pending = BinaryHeap::from([Reverse(0)]);
     while let Some(Reverse(block)) = pending.pop() {
@@ -77,11 +78,11 @@ impl<'a> Checker<'a> {
 
     fn merge(&mut self, entry: State) -> State {
         State {
-            usable: self.sets.and(entry.usable, self.state.usable),
-            fixed: self.sets.and(entry.fixed, self.state.fixed),
-            stored: self.sets.and(entry.stored, self.state.stored),
+            usable: self.sets.intersection(entry.usable, self.state.usable),
+            fixed: self.sets.intersection(entry.fixed, self.state.fixed),
+            stored: self.sets.intersection(entry.stored, self.state.stored),
             // Whatever is stored on all paths is an occupant on each.
-            occupants: self.sets.and(entry.occupants, self.state.occupants),
+            occupants: self.sets.intersection(entry.occupants, self.state.occupants),
         }
     }
 
@@ -104,24 +105,24 @@ impl<'a> Checker<'a> {
             if !self.sets.contains(self.state.stored, local) {
                 return Err(Error::StaleSlot(site, local));
             }
-            self.state.usable = self.sets.with(self.state.usable, &[local]);
+            self.state.usable = self.sets.with(self.state.usable, local);
             return Ok(());
         }
         self.read(site, local)?;
         // A wide local in the slot before may reach into this one.
         let mut from = self.tenants.partition_point(|&(other, _)| other.0 + 1 < slot.0) as u32;
-        while let Some(occupant) = self.sets.next(self.state.occupants, Local(from))
+        while let Some(occupant) = self.sets.first_from(self.state.occupants, Local(from))
             && let (start, other) = self.tenants[occupant.index()]
             && start.0 < slot.0 + self.graph.width(local)
         {
             if start.0 + self.graph.width(other) > slot.0 {
-                self.state.stored = self.sets.without(self.state.stored, &[other]);
-                self.state.occupants = self.sets.without(self.state.occupants, &[occupant]);
+                self.state.stored = self.sets.without(self.state.stored, other);
+                self.state.occupants = self.sets.without(self.state.occupants, occupant);
             }
             from = occupant.0 + 1;
         }
-        self.state.stored = self.sets.with(self.state.stored, &[local]);
-        self.state.occupants = self.sets.with(self.state.occupants, &[Local(place as u32)]);
+        self.state.stored = self.sets.with(self.state.stored, local);
+        self.state.occupants = self.sets.with(self.state.occupants, Local(place as u32));
         Ok(())
     }
 
@@ -131,17 +132,17 @@ impl<'a> Checker<'a> {
         let (state, roots) = (&mut self.state, self.plan.root_set(site));
         if graph.insts[inst].may_collect() || roots.is_some() {
             let roots = roots.unwrap_or_default();
-            if let Some(&local) = self.sets.difference(roots, state.stored, roots).first() {
+            if let Some(&local) = self.sets.missing(roots, state.stored, roots).first() {
                 return Err(Error::StaleSlot(site, local));
             }
             (state.usable, state.stored) = (state.fixed, roots);
         }
         let defs = graph.defs(inst);
-        state.usable = self.sets.with(state.usable, defs);
-        state.stored = self.sets.without(state.stored, defs);
+        state.usable = self.sets.with_all(state.usable, defs);
+        state.stored = self.sets.without_all(state.stored, defs);
         state.fixed = match graph.insts[inst].kind {
-            Kind::Static => self.sets.with(state.fixed, defs),
-            _ => self.sets.without(state.fixed, defs),
+            Kind::Static => self.sets.with_all(state.fixed, defs),
+            _ => self.sets.without_all(state.fixed, defs),
         };
         Ok(())
     }

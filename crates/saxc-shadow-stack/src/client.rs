@@ -1,6 +1,6 @@
 //! How a client shows a function to the pass.
 
-use crate::graph::{Graph, Inst, append};
+use crate::graph::{Inst, append};
 
 /// A block, numbered densely from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -9,6 +9,7 @@ pub struct Block(pub u32);
 /// A mutable variable, numbered densely from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Local(pub u32);
+saxc_graph::numbered!(Local);
 
 /// How many slots a reference takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +62,10 @@ pub trait Function {
 
 /// Takes down the description of one block.
 pub struct BlockWriter<'a> {
-    pub(crate) graph: &'a mut Graph,
+    pub(crate) widths: &'a [Option<Width>],
+    pub(crate) insts: &'a mut Vec<Inst>,
+    pub(crate) mentions: &'a mut Vec<Local>,
+    pub(crate) targets: &'a mut Vec<Block>,
 }
 
 impl BlockWriter<'_> {
@@ -73,7 +77,7 @@ impl BlockWriter<'_> {
         uses: impl IntoIterator<Item = Local>,
         defs: impl IntoIterator<Item = Local>,
     ) {
-        let Graph { widths, mentions, insts, .. } = &mut *self.graph;
+        let Self { widths, mentions, insts, .. } = self;
         // A local that is out of range is kept, to be reported.
         let is_reference = |local: &Local| widths.get(local.index()).is_none_or(Option::is_some);
         let uses = append(mentions, uses.into_iter().filter(is_reference));
@@ -83,7 +87,7 @@ impl BlockWriter<'_> {
 
     /// Adds blocks that control may go to from the end of this one.
     pub fn successors(&mut self, targets: impl IntoIterator<Item = Block>) {
-        self.graph.edges.extend(targets.into_iter().map(|target| target.0 as usize));
+        self.targets.extend(targets);
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use saxc_graph::Cfg;
+
 use crate::{Block, BlockWriter, Error, Function, Kind, Local, Site, Width};
 
 pub(crate) struct Inst {
@@ -19,11 +21,8 @@ impl Inst {
 pub(crate) struct BlockData {
     pub id: Block,
     pub insts: Range<usize>,
-    successors: Range<usize>,
-    predecessors: Range<usize>,
 }
 
-#[derive(Default)]
 pub(crate) struct Graph {
     pub widths: Vec<Option<Width>>,
     /// The reachable blocks in reverse postorder, so only an edge that closes a cycle does not go forward.
@@ -32,8 +31,7 @@ pub(crate) struct Graph {
     pub insts: Vec<Inst>,
     /// The references that instructions use and define.
     pub mentions: Vec<Local>,
-    /// The successors of all blocks, and then their predecessors.
-    pub edges: Vec<usize>,
+    pub cfg: Cfg<usize>,
 }
 
 pub(crate) fn append<T>(table: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Range<usize> {
@@ -44,65 +42,31 @@ pub(crate) fn append<T>(table: &mut Vec<T>, items: impl IntoIterator<Item = T>) 
 
 impl Graph {
     pub fn read(function: &impl Function) -> Result<Self, Error> {
-        let widths = (0..function.local_count()).map(|local| function.width(Local(local))).collect();
-        let mut graph = Self { widths, ..Self::default() };
-        let mut positions = vec![None; function.block_count() as usize];
-        // The blocks being searched, each with the edges that are still to follow.
-        let mut path: Vec<(BlockData, Range<usize>)> = Vec::new();
-        let mut next = Some(function.entry_block());
-        loop {
-            if let Some(id) = next.take()
-                && positions.get_mut(id.0 as usize).ok_or(Error::UnknownBlock(id))?.replace(0).is_none()
-            {
-                let (first_inst, first_edge) = (graph.insts.len(), graph.edges.len());
-                function.describe_block(id, &mut BlockWriter { graph: &mut graph });
-                let (insts, edges) = (first_inst..graph.insts.len(), first_edge..graph.edges.len());
-                path.push((BlockData { id, insts, successors: edges.clone(), predecessors: 0..0 }, edges));
+        let widths: Vec<_> = (0..function.local_count()).map(|local| function.width(Local(local))).collect();
+        let (mut found, mut insts, mut mentions, mut targets) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let count = function.block_count();
+        let known = |id: Block| if id.0 < count { Ok(id.0) } else { Err(Error::UnknownBlock(id)) };
+        let cfg = Cfg::try_new(count as usize, known(function.entry_block())?, |id, successors| {
+            let first = insts.len();
+            let mut writer =
+                BlockWriter { widths: &widths, insts: &mut insts, mentions: &mut mentions, targets: &mut targets };
+            function.describe_block(Block(id), &mut writer);
+            found.push(BlockData { id: Block(id), insts: first..insts.len() });
+            // The search goes from the last, so that the first comes first in the order.
+            for target in targets.drain(..).rev() {
+                successors.extend([known(target)?]);
             }
-            let Some((_, remaining)) = path.last_mut() else { break };
-            match remaining.next_back() {
-                Some(edge) => next = Some(Block(graph.edges[edge] as u32)),
-                None => graph.blocks.extend(path.pop().map(|(block, _)| block)),
-            }
-        }
-        if let Some(&local) = graph.mentions.iter().find(|local| local.index() >= graph.widths.len()) {
+            Ok(())
+        })?;
+        if let Some(&local) = mentions.iter().find(|local| local.index() >= widths.len()) {
             return Err(Error::UnknownLocal(local));
         }
-        graph.blocks.reverse();
-        for (position, block) in graph.blocks.iter().enumerate() {
-            positions[block.id.0 as usize] = Some(position);
-        }
-        graph.edges.iter_mut().for_each(|target| *target = positions[*target].unwrap_or_default());
-        graph.list_predecessors();
-        Ok(graph)
-    }
-
-    fn list_predecessors(&mut self) {
-        let mut counts = vec![0; self.blocks.len()];
-        self.edges.iter().for_each(|&target| counts[target] += 1);
-        let mut next = self.edges.len();
-        for (block, count) in self.blocks.iter_mut().zip(counts) {
-            block.predecessors = next..next;
-            next += count;
-        }
-        self.edges.resize(next, 0);
-        for block in 0..self.blocks.len() {
-            for edge in self.blocks[block].successors.clone() {
-                let listed = &mut self.blocks[self.edges[edge]].predecessors;
-                self.edges[listed.end] = block;
-                listed.end += 1;
-            }
-        }
+        found.sort_unstable_by_key(|block| cfg.rank(block.id.0));
+        Ok(Self { widths, blocks: found, insts, mentions, cfg: cfg.by_rank() })
     }
 
     pub fn successors(&self, block: usize) -> &[usize] {
-        &self.edges[self.blocks[block].successors.clone()]
-    }
-
-    /// The predecessors that come before the block, and those that close a cycle.
-    pub fn predecessors(&self, block: usize) -> (&[usize], &[usize]) {
-        let all = &self.edges[self.blocks[block].predecessors.clone()];
-        all.split_at(all.partition_point(|&from| from < block))
+        self.cfg.successors(block)
     }
 
     pub fn uses(&self, inst: usize) -> &[Local] {

@@ -16,7 +16,6 @@ mod graph;
 mod loops;
 mod place;
 mod plan;
-mod sets;
 mod slots;
 
 pub use call_graph::may_collect;
@@ -24,6 +23,8 @@ pub use check::check;
 pub use client::{Block, BlockWriter, Function, Kind, Local, Width};
 pub use error::Error;
 pub use plan::{Edit, Plan, Site, Slot};
+
+type Sets = saxc_graph::Sets<Local>;
 
 /// Which optimisations to make. By default, all. Dead references are never spilled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,7 +66,7 @@ pub fn plan(function: &impl Function, options: Options) -> Result<Plan, Error> {
     if graph.mentions.is_empty() || !graph.insts.iter().any(graph::Inst::may_collect) {
         return Ok(Plan::default());
     }
-    let mut sets = sets::Sets::default();
+    let mut sets = Sets::new();
     let flow = flow::Flow::new(&graph, &mut sets, options);
     let placement = place::run(&graph, &flow, &mut sets, options);
     Ok(slots::assign(&graph, placement, sets))

@@ -8,11 +8,12 @@
 //! choice is correct. The ones made keep paths without a collecting call free of edits, except that a
 //! loop that may collect has what it does not change spilled beforehand, even if it then ends at once.
 
+use saxc_graph::Set;
+
 use crate::flow::Flow;
 use crate::graph::Graph;
 use crate::loops::{self, Summary};
-use crate::sets::{Set, Sets};
-use crate::{Kind, Local, Options, Site};
+use crate::{Kind, Local, Options, Site, Sets};
 
 /// The most references that a side path spills and restores so as to leave the main path alone. Without
 /// a limit, many side paths past many references would need a quadratic amount of code.
@@ -69,18 +70,18 @@ pub(crate) fn run(graph: &Graph, flow: &Flow, sets: &mut Sets, options: Options)
     let mut placer = Placer { graph, flow, sets, options, exits, placement: Placement::default() };
     for (block, summary) in summaries.into_iter().enumerate() {
         entries[block] = match (block, summary) {
-            (0, _) => State { unsaved: flow.live_in[0], loaded: flow.live_in[0] },
+            (0, _) => State { unsaved: flow.live_in(0), loaded: flow.live_in(0) },
             (_, None) => placer.join(block),
             (_, Some(summary)) => placer.loop_header(block, summary),
         };
-        for &from in graph.predecessors(block).0 {
+        for &from in graph.cfg.forward_predecessors(block) {
             placer.conform(from, block, entries[block]);
         }
         placer.exits[block] = entries[block];
         placer.block(block);
         for &header in graph.successors(block).iter().filter(|&&target| target <= block) {
             placer.conform(block, header, entries[header]);
-            let (live, unsaved) = (flow.live_in[header], entries[header].unsaved);
+            let (live, unsaved) = (flow.live_in(header), entries[header].unsaved);
             placer.placement.back_edges.push(BackEdge { from: block, live, unsaved });
         }
     }
@@ -91,70 +92,70 @@ impl Placer<'_> {
     /// Chooses a state from those of the predecessors that come earlier.
     fn join(&mut self, block: usize) -> State {
         let (flow, sets) = (self.flow, &mut *self.sets);
-        let sources = self.graph.predecessors(block).0;
+        let sources = self.graph.cfg.forward_predecessors(block);
         let (mut any, mut all) = (self.exits[sources[0]], self.exits[sources[0]]);
         for exit in sources[1..].iter().map(|&from| self.exits[from]) {
             any = State {
-                unsaved: sets.or(any.unsaved, exit.unsaved),
-                loaded: sets.or(any.loaded, exit.loaded),
+                unsaved: sets.union(any.unsaved, exit.unsaved),
+                loaded: sets.union(any.loaded, exit.loaded),
             };
             all = State {
-                unsaved: sets.and(all.unsaved, exit.unsaved),
-                loaded: sets.and(all.loaded, exit.loaded),
+                unsaved: sets.intersection(all.unsaved, exit.unsaved),
+                loaded: sets.intersection(all.loaded, exit.loaded),
             };
         }
         let mut disputed = |any, all| {
-            let disputed = sets.minus(any, all);
-            sets.and(disputed, flow.live_in[block])
+            let disputed = sets.difference(any, all);
+            sets.intersection(disputed, flow.live_in(block))
         };
         let (partly_saved, partly_loaded) =
             (disputed(any.unsaved, all.unsaved), disputed(any.loaded, all.loaded));
 
         let mut unsaved = any.unsaved;
         if self.options.spill_once {
-            let due = sets.and(partly_saved, flow.will_spill[block]);
-            unsaved = sets.minus(unsaved, due);
+            let due = sets.intersection(partly_saved, flow.will_spill[block]);
+            unsaved = sets.difference(unsaved, due);
         }
-        let mut forced = sets.and(partly_loaded, unsaved);
+        let mut forced = sets.intersection(partly_loaded, unsaved);
         if sets.members(forced).len() > DETOUR_LIMIT {
-            unsaved = sets.minus(unsaved, std::mem::take(&mut forced));
+            unsaved = sets.difference(unsaved, std::mem::take(&mut forced));
         }
-        let mut wanted = sets.and(partly_loaded, flow.may_read[block]);
+        let mut wanted = sets.intersection(partly_loaded, flow.may_read[block]);
         if sets.members(wanted).len() > DETOUR_LIMIT {
             wanted = Set::EMPTY;
         }
-        let restored = sets.or(forced, wanted);
-        State { unsaved, loaded: sets.or(all.loaded, restored) }
+        let restored = sets.union(forced, wanted);
+        State { unsaved, loaded: sets.union(all.loaded, restored) }
     }
 
     fn loop_header(&mut self, block: usize, summary: Summary) -> State {
         let before = self.join(block);
-        let (live, sets) = (self.flow.live_in[block], &mut *self.sets);
-        let changed = sets.and(summary.defs, live);
+        let (live, sets) = (self.flow.live_in(block), &mut *self.sets);
+        let changed = sets.intersection(summary.defs, live);
         // If a rare call could not save all that is in locals, it is better done before the loop than in it.
         let collects = summary.collects
             || summary.collects_rarely
-                && sets.difference(before.loaded, Set::EMPTY, live).len() > DETOUR_LIMIT;
+                && sets.missing(before.loaded, Set::EMPTY, live).len() > DETOUR_LIMIT;
         let hoists_spills = collects && self.options.spill_once;
-        let unsaved = if hoists_spills { changed } else { sets.or(before.unsaved, changed) };
+        let unsaved = if hoists_spills { changed } else { sets.union(before.unsaved, changed) };
         let loaded = if !self.options.lazy_restore {
             before.loaded
         } else if collects {
-            let read_early = sets.and(summary.uses, self.flow.may_read[block]);
-            sets.or(unsaved, read_early)
+            let read_early = sets.intersection(summary.uses, self.flow.may_read[block]);
+            sets.union(unsaved, read_early)
         } else {
-            let read = sets.and(summary.uses, live);
-            let needed = sets.or(read, changed);
-            sets.or(before.loaded, needed)
+            let read = sets.intersection(summary.uses, live);
+            let needed = sets.union(read, changed);
+            sets.union(before.loaded, needed)
         };
         State { unsaved, loaded }
     }
 
     /// Makes the end of a block fit the state that one of its successors expects.
     fn conform(&mut self, from: usize, to: usize, expected: State) {
-        let (end, live, exit) = (self.graph.blocks[from].insts.end, self.flow.live_in[to], self.exits[from]);
-        self.restore(from, end, &self.sets.difference(expected.loaded, exit.loaded, live));
-        self.spill(from, end, &self.sets.difference(exit.unsaved, expected.unsaved, live));
+        let (end, live, exit) = (self.graph.blocks[from].insts.end, self.flow.live_in(to), self.exits[from]);
+        self.restore(from, end, &self.sets.missing(expected.loaded, exit.loaded, live));
+        self.spill(from, end, &self.sets.missing(exit.unsaved, expected.unsaved, live));
     }
 
     fn block(&mut self, block: usize) {
@@ -170,13 +171,13 @@ impl Placer<'_> {
                 self.call(block, inst);
             }
             let state = &mut self.exits[block];
-            state.unsaved = self.sets.with(state.unsaved, graph.defs(inst));
-            state.loaded = self.sets.with(state.loaded, graph.defs(inst));
+            state.unsaved = self.sets.with_all(state.unsaved, graph.defs(inst));
+            state.loaded = self.sets.with_all(state.loaded, graph.defs(inst));
         }
         // What every way out would spill is spilled once, before they part.
         if self.options.spill_once && graph.successors(block).len() > 1 {
             let due = flow.will_spill_after(graph, self.sets, block);
-            self.spill(block, insts.end, &self.sets.difference(self.exits[block].unsaved, Set::EMPTY, due));
+            self.spill(block, insts.end, &self.sets.missing(self.exits[block].unsaved, Set::EMPTY, due));
         }
     }
 
@@ -184,7 +185,7 @@ impl Placer<'_> {
         let roots = self.flow.across[inst];
         self.placement.calls.push((self.graph.site(block, inst), roots));
         let State { unsaved, loaded } = self.exits[block];
-        let (unsaved, loaded) = (self.sets.and(unsaved, roots), self.sets.and(loaded, roots));
+        let (unsaved, loaded) = (self.sets.intersection(unsaved, roots), self.sets.intersection(loaded, roots));
         let in_locals = self.sets.members(loaded);
         if self.options.spill_once {
             self.record(block, inst, true, &self.sets.members(unsaved));
@@ -203,12 +204,12 @@ impl Placer<'_> {
 
     fn spill(&mut self, block: usize, inst: usize, locals: &[Local]) {
         self.record(block, inst, true, locals);
-        self.exits[block].unsaved = self.sets.without(self.exits[block].unsaved, locals);
+        self.exits[block].unsaved = self.sets.without_all(self.exits[block].unsaved, locals);
     }
 
     fn restore(&mut self, block: usize, inst: usize, locals: &[Local]) {
         self.record(block, inst, false, locals);
-        self.exits[block].loaded = self.sets.with(self.exits[block].loaded, locals);
+        self.exits[block].loaded = self.sets.with_all(self.exits[block].loaded, locals);
     }
 
     fn record(&mut self, block: usize, inst: usize, is_spill: bool, locals: &[Local]) {

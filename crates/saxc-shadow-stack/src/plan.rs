@@ -1,7 +1,8 @@
 //! What the pass hands back.
 
-use crate::sets::{Set, Sets};
-use crate::{Block, Local};
+use saxc_graph::Set;
+
+use crate::{Block, Local, Sets};
 
 /// An instruction, or with the index after the last instruction's, the end of a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use saxc_graph::Set;
+
 use crate::graph::Graph;
 use crate::place::{Move, Placement};
-use crate::sets::{Set, Sets};
-use crate::{Edit, Local, Plan, Slot};
+use crate::{Edit, Local, Plan, Slot, Sets};
 
 /// A place in the order of blocks, which sorts as a [`Move`] does.
 type Position = (usize, usize, bool);
@@ -20,10 +21,10 @@ pub(crate) fn assign(graph: &Graph, placement: Placement, mut sets: Sets) -> Pla
     let mut last: Vec<Position> = vec![Position::default(); graph.widths.len()];
     moves.iter().for_each(|step| last[step.local.index()] = position(step));
     if !back_edges.is_empty() {
-        let mut remaining = moves.iter().fold(Set::EMPTY, |set, step| sets.with(set, &[step.local]));
+        let mut remaining = moves.iter().fold(Set::EMPTY, |set, step| sets.with(set, step.local));
         for edge in back_edges.iter().rev() {
-            let carried = sets.difference(edge.live, edge.unsaved, remaining);
-            remaining = sets.without(remaining, &carried);
+            let carried = sets.missing(edge.live, edge.unsaved, remaining);
+            remaining = sets.without_all(remaining, &carried);
             for local in carried {
                 let end = (edge.from, graph.blocks[edge.from].insts.end, true);
                 last[local.index()] = last[local.index()].max(end);

@@ -1,7 +1,9 @@
-//! Which locals are live where, by walking back from each use to the assignments that reach it.
+//! Which locals are live where.
+
+use std::ops::Range;
 
 use cranelift_entity::EntityRef;
-use smallvec::SmallVec;
+use saxc_graph::{Set, Sets};
 
 use super::Cfg;
 use crate::{Block, Body, Local};
@@ -10,38 +12,34 @@ use crate::{Block, Body, Local};
 ///
 /// Time and space follow the size of the answer, which can be quadratic in a huge function: split those first.
 pub struct Liveness {
-    live_in: Vec<SmallVec<[Local; 6]>>,
+    locals: Vec<Local>,
+    /// For each block, its part of `locals`.
+    live_in: Vec<Range<usize>>,
 }
 
 impl Liveness {
     /// Analyses `body`.
     pub fn new(body: &Body, cfg: &Cfg) -> Self {
-        let (reads, mut writes) = reads_and_writes(body, cfg);
-        let mut live_in: Vec<_> = body.blocks.keys().map(|_| SmallVec::new()).collect();
-        let mut written_in = vec![None; body.blocks.len()];
-        let mut pending = Vec::new();
-        for reads in reads.chunk_by(|a, b| a.0 == b.0).rev() {
-            let local = reads[0].0;
-            while let Some((written, block)) = writes.pop_if(|&mut (written, _)| written >= local) {
-                written_in[block.index()] = Some(written);
-            }
-            pending.extend(reads.iter().map(|&(_, block)| block));
-            while let Some(block) = pending.pop() {
-                let live = &mut live_in[block.index()];
-                if live.last() != Some(&local) {
-                    live.push(local);
-                    let predecessors = cfg.predecessors(block).iter();
-                    pending.extend(predecessors.filter(|from| written_in[from.index()] != Some(local)));
-                }
-            }
+        let mut sets = Sets::new();
+        let Effects { crossing, reads, writes } = Effects::new(body, cfg, &mut sets);
+        let solution = saxc_graph::Liveness::new(&cfg.0, &mut sets, |sets, block, live| {
+            let untouched = sets.difference(live, writes[block.index()]);
+            sets.union(untouched, reads[block.index()])
+        });
+        let mut numbers = Vec::with_capacity(4 * body.blocks.len());
+        let mut live_in = vec![0..0; body.blocks.len()];
+        for &block in cfg.order() {
+            let start = numbers.len();
+            sets.append_members(solution.live_in(block), &mut numbers);
+            live_in[block.index()] = start..numbers.len();
         }
-        Liveness { live_in }
+        Liveness { locals: numbers.into_iter().map(|number| crossing[number as usize]).collect(), live_in }
     }
 
     /// The locals whose values at the start of `block` may be read.
     #[inline]
     pub fn live_in(&self, block: Block) -> &[Local] {
-        &self.live_in[block.index()]
+        &self.locals[self.live_in[block.index()].clone()]
     }
 
     /// The locals whose values at the end of `block` may be read, some of them more than once.
@@ -50,32 +48,49 @@ impl Liveness {
     }
 }
 
-type Mentions = Vec<(Local, Block)>;
+/// What each block does to the locals that some block reads before it assigns them. Few locals are such, so
+/// a set of their positions in `crossing` is usually one word.
+struct Effects {
+    crossing: Vec<Local>,
+    reads: Vec<Set>,
+    writes: Vec<Set>,
+}
 
-/// Where locals are read before the block assigns them, and where those locals are assigned; both by local.
-fn reads_and_writes(body: &Body, cfg: &Cfg) -> (Mentions, Mentions) {
-    let (mut reads, mut writes) =
-        (Vec::with_capacity(body.locals.len()), Vec::with_capacity(body.locals.len()));
-    let mut last_seen_in = vec![None; body.locals.len()];
-    let mut is_read = vec![false; body.locals.len()];
-    for &block in cfg.order() {
-        let mut read = |local: Local, last_seen_in: &mut [Option<Block>]| {
-            if last_seen_in[local.index()].replace(block) != Some(block) {
-                is_read[local.index()] = true;
-                reads.push((local, block));
+impl Effects {
+    fn new(body: &Body, cfg: &Cfg, sets: &mut Sets<u32>) -> Self {
+        let mut crossing = Vec::new();
+        let mut positions: Vec<Option<u32>> = vec![None; body.locals.len()];
+        let mut last_seen_in = vec![None; body.locals.len()];
+        let mut reads = vec![Set::EMPTY; body.blocks.len()];
+        let mut writes = reads.clone();
+        for &block in cfg.order() {
+            let mut read = |local: Local, last_seen_in: &mut [Option<Block>]| {
+                if last_seen_in[local.index()].replace(block) != Some(block) {
+                    let position = *positions[local.index()].get_or_insert_with(|| {
+                        crossing.push(local);
+                        crossing.len() as u32 - 1
+                    });
+                    reads[block.index()] = sets.with(reads[block.index()], position);
+                }
+            };
+            for inst in &body.blocks[block].insts {
+                for local in inst.uses() {
+                    read(local, &mut last_seen_in);
+                }
+                for &result in inst.results() {
+                    last_seen_in[result.index()] = Some(block);
+                }
             }
-        };
-        for inst in &body.blocks[block].insts {
-            inst.uses().for_each(|local| read(local, &mut last_seen_in));
-            for &result in inst.results() {
-                last_seen_in[result.index()] = Some(block);
-                writes.push((result, block));
+            for local in body.blocks[block].terminator.uses() {
+                read(local, &mut last_seen_in);
             }
         }
-        body.blocks[block].terminator.uses().for_each(|local| read(local, &mut last_seen_in));
+        for &block in cfg.order() {
+            let results = body.blocks[block].insts.iter().flat_map(|inst| inst.results());
+            for position in results.filter_map(|result| positions[result.index()]) {
+                writes[block.index()] = sets.with(writes[block.index()], position);
+            }
+        }
+        Effects { crossing, reads, writes }
     }
-    writes.retain(|(local, _)| is_read[local.index()]);
-    reads.sort_unstable_by_key(|read| read.0);
-    writes.sort_unstable_by_key(|write| write.0);
-    (reads, writes)
 }

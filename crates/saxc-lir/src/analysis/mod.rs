@@ -3,7 +3,6 @@
 pub(crate) mod calls;
 mod cfg;
 mod cold;
-mod dominators;
 mod liveness;
 mod loops;
 

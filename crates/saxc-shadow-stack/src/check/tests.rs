@@ -73,7 +73,7 @@ fn rejects_missed_restores() {
 fn rejects_a_root_that_is_hidden_from_the_collector() {
     rejects(|plan| {
         let (call, roots) = call_with_roots(plan, 1)?;
-        plan.calls[call].1 = plan.sets.without(plan.calls[call].1, &roots[..1]);
+        plan.calls[call].1 = plan.sets.without_all(plan.calls[call].1, &roots[..1]);
         Some(())
     });
 }
