@@ -57,7 +57,8 @@ impl<B: Numbered> Liveness<B> {
         let mut liveness = Self::sweep(cfg, sets, &mut transfer);
         for &block in cfg.order() {
             if let Some(header) = loops.enclosing(block) {
-                liveness.live_in[block.number()] = sets.union(liveness.live_in(header), liveness.live_in(block));
+                liveness.live_in[block.number()] =
+                    sets.union(liveness.live_in(header), liveness.live_in(block));
             }
         }
         for &block in cfg.order().iter().filter(|&&block| loops.innermost(block).is_some()) {

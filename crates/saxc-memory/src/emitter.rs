@@ -7,6 +7,7 @@ use saxc_lir::{BinaryOp, Block, Builder, Error, Func, Inst, Library, Local, Op, 
 use saxc_mir::{Data, Failure, FuncId, ImportId, Module};
 
 use crate::Options;
+use crate::runtime::Runtime;
 
 /// The state of lowering that outlasts one function.
 pub(crate) struct Linker<'a> {
@@ -117,29 +118,29 @@ impl<'a, 'm> Emitter<'a, 'm> {
     }
 
     /// Calls a routine, or expands it if it is inline.
-    pub(crate) fn call(&mut self, routine: &str, args: &[Operand]) -> Vec<Local> {
-        self.attempt(|library, code| library.call(code, routine, args)).unwrap_or_default()
+    pub(crate) fn call(&mut self, routine: Runtime, args: &[Operand]) -> Vec<Local> {
+        self.attempt(|library, code| library.call(code, routine.name(), args)).unwrap_or_default()
     }
 
     /// Calls a routine that has one result.
-    pub(crate) fn value_of(&mut self, routine: &str, args: &[Operand]) -> Local {
+    pub(crate) fn value_of(&mut self, routine: Runtime, args: &[Operand]) -> Local {
         self.call(routine, args).first().copied().unwrap_or_else(|| self.code.local(Type::I32))
     }
 
     /// Bumps a counter, in a build that has them.
-    pub(crate) fn count(&mut self, routine: &str) {
+    pub(crate) fn count(&mut self, routine: Runtime) {
         if self.linker.options.stats {
             self.call(routine, &[]);
         }
     }
 
     pub(crate) fn count_allocation(&mut self) {
-        self.count(if self.is_program { "count_allocation" } else { "count_birth" });
+        self.count(if self.is_program { Runtime::CountAllocation } else { Runtime::CountBirth });
     }
 
     pub(crate) fn count_reuse(&mut self) {
         if self.is_program {
-            self.count("count_reuse");
+            self.count(Runtime::CountReuse);
         }
     }
 
@@ -161,7 +162,7 @@ impl<'a, 'm> Emitter<'a, 'm> {
         let message = failure.message();
         let add = || self.code.module().memory.add_data(message.as_bytes(), 1);
         let address = *self.linker.messages.entry(failure).or_insert_with(add);
-        self.call("fail", &[address.into(), (message.len() as u32).into()]);
+        self.call(Runtime::Fail, &[address.into(), (message.len() as u32).into()]);
         self.code.unreachable();
     }
 }

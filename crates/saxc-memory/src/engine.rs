@@ -19,6 +19,7 @@ use crate::arithmetic::reinterpret;
 use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
 use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
+use crate::runtime::Runtime;
 
 pub(crate) struct EngineObjects {
     types: Types,
@@ -41,14 +42,14 @@ fn type_of(rep: Rep) -> Type {
 fn convert(e: &mut Emitter<'_, '_>, from: Scalar, to: Rep) -> Operand {
     let converted = match (type_of(from.rep), type_of(to)) {
         (same, to) if same == to => return from.operand,
-        (Type::I32, Type::Ref) => e.value_of("box_int", &[from.operand]),
-        (Type::Ref, Type::I32) => e.value_of("unbox_int", &[from.operand]),
+        (Type::I32, Type::Ref) => e.value_of(Runtime::BoxInt, &[from.operand]),
+        (Type::Ref, Type::I32) => e.value_of(Runtime::UnboxInt, &[from.operand]),
         (_, Type::Ref) => {
             let bits = reinterpret(&mut e.code, from.operand, Type::I64);
-            e.value_of("box_bits", &[bits.into()])
+            e.value_of(Runtime::BoxBits, &[bits.into()])
         }
         (Type::Ref, to) => {
-            let bits = e.value_of("unbox_bits", &[from.operand]);
+            let bits = e.value_of(Runtime::UnboxBits, &[from.operand]);
             reinterpret(&mut e.code, bits.into(), to)
         }
         (_, to) => reinterpret(&mut e.code, from.operand, to),
@@ -235,7 +236,7 @@ impl Objects for EngineObjects {
 
     fn retain(&mut self, e: &mut Emitter<'_, '_>, value: Scalar) {
         if self.is_counted(value.rep) {
-            e.call("mark_shared", &[value.operand]);
+            e.call(Runtime::MarkShared, &[value.operand]);
         }
     }
 
@@ -302,8 +303,8 @@ impl Objects for EngineObjects {
     fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local {
         let operands: Vec<Operand> = args.iter().map(|arg| arg.operand).collect();
         match routine {
-            Routine::Concat => e.value_of("concat", &operands),
-            Routine::Slice => e.value_of("slice", &operands),
+            Routine::Concat => e.value_of(Runtime::Concat, &operands),
+            Routine::Slice => e.value_of(Runtime::Slice, &operands),
             _ => self.string_of_buffer(e, args[0]),
         }
     }

@@ -3,6 +3,7 @@
 use saxc_lir::{Error, Module};
 
 use crate::emitter::{Emitter, Linker};
+use crate::runtime::Runtime;
 
 /// The export that gives the address and length of the message with which the last call failed, or zeros.
 pub const FAILURE_EXPORT: &str = "saxc_failure";
@@ -18,25 +19,27 @@ pub(crate) fn define(linker: &mut Linker<'_>, lir: &mut Module) -> Result<(), Er
         let signature = lir.signature_of(inner).clone();
         let func = lir.declare_func(name, &signature.params, &signature.results);
         let mut e = Emitter::new(linker, lir, func);
-        e.call("enter", &[]);
+        e.call(Runtime::Enter, &[]);
         if !mir.exports.is_empty() {
-            e.call("begin_export", &[]);
+            e.call(Runtime::BeginExport, &[]);
         }
         let results = e.code.call(inner, e.code.params());
-        if e.linker.library.is_linked("put_byte") {
-            e.call("flush", &[]);
+        if e.linker.library.is_linked(Runtime::PutByte.name()) {
+            e.call(Runtime::Flush, &[]);
         }
         if Some(id) == mir.start {
-            e.count("report_stats");
+            e.count(Runtime::ReportStats);
         }
         e.code.ret(results);
         e.finish()?;
         lir.export_func(name, func);
     }
-    let helpers =
-        [(FAILURE_EXPORT, "last_failure", true), (RESET_EXPORT, "reset_floor", !linker.imports.is_empty())];
+    let helpers = [
+        (FAILURE_EXPORT, Runtime::LastFailure, true),
+        (RESET_EXPORT, Runtime::ResetFloor, !linker.imports.is_empty()),
+    ];
     for (name, routine, _) in helpers.into_iter().filter(|helper| helper.2 && !mir.exports.is_empty()) {
-        let func = linker.library.func(lir, routine)?;
+        let func = linker.library.func(lir, routine.name())?;
         lir.export_func(name, func);
     }
     Ok(())

@@ -6,6 +6,7 @@ use saxc_mir::{CallGraph, Form, Host, ImportId, Module, Op, Place, Rep, Routine}
 use crate::Discipline;
 use crate::emitter::Emitter;
 use crate::objects::{Objects, Scalar};
+use crate::runtime::Runtime;
 
 /// Adds the routines of a module that the host can call into. They hide some that are there already.
 pub(crate) fn install(
@@ -45,9 +46,9 @@ pub(crate) fn import(e: &mut Emitter<'_, '_>, objects: &dyn Objects, id: ImportI
     e.attempt(|library, outer| {
         let mut code = saxc_lir::Builder::new(outer.module(), func);
         let saved: Vec<Operand> =
-            library.call(&mut code, "begin_import", &[])?.iter().map(Into::into).collect();
+            library.call(&mut code, Runtime::BeginImport.name(), &[])?.iter().map(Into::into).collect();
         let results = code.call(host, code.params());
-        library.call(&mut code, "end_import", &saved)?;
+        library.call(&mut code, Runtime::EndImport.name(), &saved)?;
         code.ret(results);
         code.finish();
         Ok(())
@@ -67,23 +68,23 @@ pub(crate) fn lower(
     match *op {
         Host::Scratch => {
             let bytes = e.code.unary(UnaryOp::ExtendU, args[0].operand);
-            vec![e.value_of("new_scratch", &[bytes.into()])]
+            vec![e.value_of(Runtime::NewScratch, &[bytes.into()])]
         }
         Host::Send(ref elements) => send(e, objects, args, elements),
         Host::Receive(ref elements) => receive(e, objects, args, elements, reps),
         Host::Hold(kind) => {
-            let handle = e.value_of("claim_handle", &[kind.into()]);
+            let handle = e.value_of(Runtime::ClaimHandle, &[kind.into()]);
             objects.retain(e, args[0]);
-            e.call("set_handle_object", &[handle.into(), args[0].operand]);
+            e.call(Runtime::SetHandleObject, &[handle.into(), args[0].operand]);
             vec![handle]
         }
         Host::Lookup(kind) => {
-            e.call("check_handle", &[args[0].operand, kind.into()]);
-            let cell = e.value_of("handle_object", &[args[0].operand]);
+            e.call(Runtime::CheckHandle, &[args[0].operand, kind.into()]);
+            let cell = e.value_of(Runtime::HandleObject, &[args[0].operand]);
             objects.retain(e, Scalar { operand: cell.into(), rep: reps[0] });
             vec![cell]
         }
-        Host::Release => e.call("release_handle", &[args[0].operand]),
+        Host::Release => e.call(Runtime::ReleaseHandle, &[args[0].operand]),
     }
 }
 
@@ -127,15 +128,16 @@ fn send(
     for (&array, &element) in arrays.iter().zip(elements) {
         let length = objects.length(e, array);
         places.push((e.code.unary(UnaryOp::Wrap, total), length));
-        let room = e.value_of("scratch_room", &[length.into(), storage(e, array.rep, element).1.into()]);
+        let room =
+            e.value_of(Runtime::ScratchRoom, &[length.into(), storage(e, array.rep, element).1.into()]);
         total = e.code.add(total, room);
     }
-    let scratch = e.value_of("new_scratch", &[total.into()]);
+    let scratch = e.value_of(Runtime::NewScratch, &[total.into()]);
     let mut spans = Vec::new();
     for ((&array, &element), (offset, length)) in arrays.iter().zip(elements).zip(places) {
         let first = e.code.add(scratch, offset);
         match storage(e, array.rep, element) {
-            (Width::I8, _) => drop(e.call("send_string", &[first.into(), array.operand])),
+            (Width::I8, _) => drop(e.call(Runtime::SendString, &[first.into(), array.operand])),
             (width, stride) => for_each_element(e, (first, length.into(), stride), |e, index, address| {
                 let number = objects.element(e, array, index, &[element], false)[0];
                 e.code.store(width, address, 0, number);
@@ -158,7 +160,7 @@ fn receive(
     for ((span, &element), &rep) in spans.chunks(2).zip(elements).zip(reps) {
         let stride = storage(e, rep, element).1;
         places.push((
-            e.value_of("locate", &[span[0].operand, span[1].operand, stride.into()]),
+            e.value_of(Runtime::Locate, &[span[0].operand, span[1].operand, stride.into()]),
             span[1].operand,
         ));
     }
@@ -167,13 +169,13 @@ fn receive(
         let (Rep::Ptr(class), (width @ (Width::I32 | Width::I64 | Width::F64), stride)) =
             (rep, storage(e, rep, element))
         else {
-            arrays.push(e.value_of("receive_string", &[offset.into(), length]));
+            arrays.push(e.value_of(Runtime::ReceiveString, &[offset.into(), length]));
             continue;
         };
         let zero = Type::zero(objects.type_of(element)).unwrap_or(Operand::I32(0));
         let array =
             objects.new_array(e, class, Place::Heap, length, &[Scalar { operand: zero, rep: element }]);
-        let scratch = e.value_of("scratch_start", &[]);
+        let scratch = e.value_of(Runtime::ScratchStart, &[]);
         let first = e.code.add(scratch, offset);
         for_each_element(e, (first, length, stride), |e, index, address| {
             let number = Scalar { operand: e.code.load(width, address, 0).into(), rep: element };
@@ -181,6 +183,6 @@ fn receive(
         });
         arrays.push(array);
     }
-    e.call("drop_scratch", &[]);
+    e.call(Runtime::DropScratch, &[]);
     arrays
 }

@@ -24,10 +24,11 @@ mod model;
 mod models;
 mod objects;
 mod routines;
+mod runtime;
 mod shadow;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use saxc_lir::{Error, Library, passes, runtime};
+use saxc_lir::{Error, Library, passes};
 use saxc_mir::{CallGraph, Module};
 
 pub use crate::counts::Counts;
@@ -39,6 +40,7 @@ pub use crate::linear::used_statics;
 pub use crate::model::{Discipline, MemoryModel};
 pub use crate::models::{CheckedRc, Copying, Rc, WasmGc};
 use crate::objects::Objects;
+use crate::runtime::Runtime;
 
 /// The export of a command that writes out what it has printed so far. A host calls it after a trap.
 pub const FLUSH_EXPORT: &str = "_flush";
@@ -105,9 +107,9 @@ pub fn lower(
     let mut library = Library::new();
     library.define_const("STATS", options.stats);
     library.define_const("COUNTED", discipline == Discipline::Counted);
-    library.add_source("output.lir", runtime::OUTPUT)?;
-    library.add_source("numbers.lir", runtime::NUMBERS)?;
-    library.add_source("blocks.lir", runtime::BLOCKS)?;
+    library.add_source("output.lir", saxc_lir::runtime::OUTPUT)?;
+    library.add_source("numbers.lir", saxc_lir::runtime::NUMBERS)?;
+    library.add_source("blocks.lir", saxc_lir::runtime::BLOCKS)?;
     library.add_source("stats.lir", include_str!("../runtime/stats.lir"))?;
 
     let mut funcs = SecondaryMap::new();
@@ -134,8 +136,8 @@ pub fn lower(
         }
     }
     entry::define(&mut linker, &mut lir)?;
-    if module.start.is_some() && linker.library.is_linked("flush") {
-        let flush = linker.library.func(&mut lir, "flush")?;
+    if module.start.is_some() && linker.library.is_linked(Runtime::Flush.name()) {
+        let flush = linker.library.func(&mut lir, Runtime::Flush.name())?;
         lir.export_func(FLUSH_EXPORT, flush);
     }
     if discipline == Discipline::Traced {

@@ -3,6 +3,7 @@
 mod arrays;
 mod cells;
 mod counting;
+mod header;
 mod matching;
 mod needs;
 mod shape;
@@ -20,6 +21,7 @@ pub use self::statics::used_statics;
 use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
 use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
+use crate::runtime::Runtime;
 use crate::{Discipline, MemoryModel, arithmetic};
 
 pub(crate) struct LinearMemory<'a> {
@@ -135,6 +137,7 @@ impl Objects for LinearMemory<'_> {
         self.add_statics(mir, graph, &mut lir.memory);
         let needs = self.needs(mir, graph);
         let library = &mut linker.library;
+        header::define_constants(library);
         library.define_const("HAS_OBJECTS", needs.objects);
         library.define_const("HAS_COUNTS", needs.objects || !needs.sizes.is_empty());
         library.define_const("HAS_STACK", needs.stack);
@@ -300,14 +303,14 @@ impl Objects for LinearMemory<'_> {
 
     fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local {
         let (length, fill) = match routine {
-            Routine::Slice => (args[2].operand, "fill_slice"),
+            Routine::Slice => (args[2].operand, Runtime::FillSlice),
             Routine::Concat => {
                 let (left, right) = (self.length(e, args[0]), self.length(e, args[1]));
-                (e.code.add(left, right).into(), "fill_concat")
+                (e.code.add(left, right).into(), Runtime::FillConcat)
             }
-            _ => (self.length(e, args[0]).into(), "fill_from_buffer"),
+            _ => (self.length(e, args[0]).into(), Runtime::FillFromBuffer),
         };
-        let string = e.value_of("new_string", &[length]);
+        let string = e.value_of(Runtime::NewString, &[length]);
         let operands: Vec<Operand> =
             std::iter::once(string.into()).chain(args.iter().take(2).map(|a| a.operand)).collect();
         e.call(fill, &operands);

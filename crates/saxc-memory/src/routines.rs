@@ -6,6 +6,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::emitter::Emitter;
 use crate::objects::{Objects, Scalar};
+use crate::runtime::Runtime;
 
 pub(crate) fn lower(
     e: &mut Emitter<'_, '_>,
@@ -15,28 +16,28 @@ pub(crate) fn lower(
 ) -> SmallVec<[Local; 4]> {
     let operands: SmallVec<[Operand; 4]> = args.iter().map(|arg| arg.operand).collect();
     let format_number = match args[0].rep {
-        Rep::I64 => "format_i64",
-        Rep::F64 => "format_f64",
-        _ => "format_i32",
+        Rep::I64 => Runtime::FormatI64,
+        Rep::F64 => Runtime::FormatF64,
+        _ => Runtime::FormatI32,
     };
     // The second routine, if any, takes the text that the first leaves in memory.
     let (first, second) = match routine {
         Routine::Concat | Routine::Slice | Routine::StringOfBuffer => {
             return smallvec![objects.build_string(e, routine, args)];
         }
-        Routine::Show => (format_number, Some("string_from")),
-        Routine::ShowFixed => ("format_fixed", Some("string_from")),
-        Routine::ShowExponent => ("format_exponent", Some("string_from")),
-        Routine::PrintNumber => (format_number, Some("put_bytes")),
-        Routine::Compare => ("compare_strings", None),
-        Routine::Equal => ("equal_strings", None),
-        Routine::StringOfByte => ("string_of_byte", None),
-        Routine::Print => ("print_string", None),
-        Routine::PrintEscaped => ("print_escaped", None),
-        Routine::PrintByte => ("put_byte", None),
-        Routine::Abort => ("abort_with", None),
-        Routine::Exit => ("exit", None),
-        Routine::PrintError => ("print_error", None),
+        Routine::Show => (format_number, Some(Runtime::StringFrom)),
+        Routine::ShowFixed => (Runtime::FormatFixed, Some(Runtime::StringFrom)),
+        Routine::ShowExponent => (Runtime::FormatExponent, Some(Runtime::StringFrom)),
+        Routine::PrintNumber => (format_number, Some(Runtime::PutBytes)),
+        Routine::Compare => (Runtime::CompareStrings, None),
+        Routine::Equal => (Runtime::EqualStrings, None),
+        Routine::StringOfByte => (Runtime::StringOfByte, None),
+        Routine::Print => (Runtime::PrintString, None),
+        Routine::PrintEscaped => (Runtime::PrintEscaped, None),
+        Routine::PrintByte => (Runtime::PutByte, None),
+        Routine::Abort => (Runtime::AbortWith, None),
+        Routine::Exit => (Runtime::Exit, None),
+        Routine::PrintError => (Runtime::PrintError, None),
     };
     let results = e.call(first, &operands);
     let Some(second) = second else { return results.into() };

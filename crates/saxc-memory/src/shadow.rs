@@ -16,6 +16,7 @@ use saxc_shadow_stack::{self as shadow, BlockWriter, Edit, Kind, Plan};
 use self::wide::WideFrame;
 use crate::emitter::Linker;
 use crate::function::Lowered;
+use crate::runtime::Runtime;
 
 /// The most slots whose bitmap fits in a frame's last word.
 const SMALL_FRAME: usize = 24;
@@ -28,11 +29,11 @@ pub(crate) fn spill_roots(
     functions: &mut [Lowered],
 ) -> Result<(), Error> {
     let library = &mut linker.library;
-    let collect = library.func(lir, "collect")?;
+    let collect = library.func(lir, Runtime::Collect.name())?;
     let stack = Stack {
         top: library.global(lir, "shadow_top")?,
         limit: library.global(lir, "shadow_limit")?,
-        grow: library.func(lir, "grow_shadow_stack")?,
+        grow: library.func(lir, Runtime::GrowShadowStack.name())?,
     };
     let slack = library.global(lir, "shadow_slack")?;
     // The host may call back into the module.

@@ -108,7 +108,9 @@ fn check_edges(body: &Body) -> Result<(), Error> {
         }
     }
     match body.shape().loops.irreducible() {
-        Some(header) => Err(body.error(Site { block: body.blocks[header].id, index: 0 }, ErrorKind::Irreducible)),
+        Some(header) => {
+            Err(body.error(Site { block: body.blocks[header].id, index: 0 }, ErrorKind::Irreducible))
+        }
         None => Ok(()),
     }
 }

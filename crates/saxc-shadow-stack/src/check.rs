@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use saxc_graph::Set;
 
 use crate::graph::Graph;
-use crate::{Edit, Error, Function, Kind, Local, Plan, Site, Slot, Sets};
+use crate::{Edit, Error, Function, Kind, Local, Plan, Sets, Site, Slot};
 
 /// Shows that no path uses a stale reference, or restores or shows the collector a stale slot.
 ///
@@ -21,7 +21,8 @@ pub fn check(function: &impl Function, plan: &Plan) -> Result<(), Error> {
     let graph = Graph::read(function)?;
     let mut checker = Checker::new(&graph, plan)?;
     let mut entries: Vec<Option<State>> = vec![None; graph.blocks.len()];
-    entries[0] = Some(State { usable: checker.sets.with_all(Set::EMPTY, &graph.mentions), ..State::default() });
+    entries[0] =
+        Some(State { usable: checker.sets.with_all(Set::EMPTY, &graph.mentions), ..State::default() });
     let mut is_pending = vec![false; graph.blocks.len()];
     let mut pending = BinaryHeap::from([Reverse(0)]);
     while let Some(Reverse(block)) = pending.pop() {

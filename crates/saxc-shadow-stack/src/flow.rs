@@ -61,9 +61,10 @@ impl Flow {
             for inst in graph.blocks[block].insts.clone().rev() {
                 (will_spill, may_read) = match graph.insts[inst].kind {
                     Kind::Collect => (self.across[inst], Set::EMPTY),
-                    _ => {
-                        (sets.without_all(will_spill, graph.defs(inst)), sets.without_all(may_read, graph.defs(inst)))
-                    }
+                    _ => (
+                        sets.without_all(will_spill, graph.defs(inst)),
+                        sets.without_all(may_read, graph.defs(inst)),
+                    ),
                 };
                 may_read = self.with_uses(graph, sets, may_read, inst);
             }
@@ -93,7 +94,8 @@ fn solve(graph: &Graph, sets: &mut Sets, is_tracked: &[bool], across: &mut [Set]
 
 fn forget_static_locals(graph: &Graph, is_tracked: &mut [bool], is_live_on_entry: impl Fn(Local) -> bool) {
     let defs = |is_static| {
-        let insts = (0..graph.insts.len()).filter(move |&i| (graph.insts[i].kind == Kind::Static) == is_static);
+        let insts =
+            (0..graph.insts.len()).filter(move |&i| (graph.insts[i].kind == Kind::Static) == is_static);
         insts.flat_map(|inst| graph.defs(inst).iter().copied())
     };
     for local in defs(true) {

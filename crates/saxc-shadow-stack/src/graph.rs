@@ -43,13 +43,18 @@ pub(crate) fn append<T>(table: &mut Vec<T>, items: impl IntoIterator<Item = T>) 
 impl Graph {
     pub fn read(function: &impl Function) -> Result<Self, Error> {
         let widths: Vec<_> = (0..function.local_count()).map(|local| function.width(Local(local))).collect();
-        let (mut found, mut insts, mut mentions, mut targets) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut found, mut insts, mut mentions, mut targets) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let count = function.block_count();
         let known = |id: Block| if id.0 < count { Ok(id.0) } else { Err(Error::UnknownBlock(id)) };
         let cfg = Cfg::try_new(count as usize, known(function.entry_block())?, |id, successors| {
             let first = insts.len();
-            let mut writer =
-                BlockWriter { widths: &widths, insts: &mut insts, mentions: &mut mentions, targets: &mut targets };
+            let mut writer = BlockWriter {
+                widths: &widths,
+                insts: &mut insts,
+                mentions: &mut mentions,
+                targets: &mut targets,
+            };
             function.describe_block(Block(id), &mut writer);
             found.push(BlockData { id: Block(id), insts: first..insts.len() });
             // The search goes from the last, so that the first comes first in the order.

@@ -3,9 +3,9 @@
 
 use saxc_graph::{Loops, Set};
 
-use crate::{Kind, Sets};
 use crate::flow::Flow;
 use crate::graph::Graph;
+use crate::{Kind, Sets};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Summary {

@@ -13,7 +13,7 @@ use saxc_graph::Set;
 use crate::flow::Flow;
 use crate::graph::Graph;
 use crate::loops::{self, Summary};
-use crate::{Kind, Local, Options, Site, Sets};
+use crate::{Kind, Local, Options, Sets, Site};
 
 /// The most references that a side path spills and restores so as to leave the main path alone. Without
 /// a limit, many side paths past many references would need a quadratic amount of code.
@@ -134,8 +134,7 @@ impl Placer<'_> {
         let changed = sets.intersection(summary.defs, live);
         // If a rare call could not save all that is in locals, it is better done before the loop than in it.
         let collects = summary.collects
-            || summary.collects_rarely
-                && sets.missing(before.loaded, Set::EMPTY, live).len() > DETOUR_LIMIT;
+            || summary.collects_rarely && sets.missing(before.loaded, Set::EMPTY, live).len() > DETOUR_LIMIT;
         let hoists_spills = collects && self.options.spill_once;
         let unsaved = if hoists_spills { changed } else { sets.union(before.unsaved, changed) };
         let loaded = if !self.options.lazy_restore {
@@ -185,7 +184,8 @@ impl Placer<'_> {
         let roots = self.flow.across[inst];
         self.placement.calls.push((self.graph.site(block, inst), roots));
         let State { unsaved, loaded } = self.exits[block];
-        let (unsaved, loaded) = (self.sets.intersection(unsaved, roots), self.sets.intersection(loaded, roots));
+        let (unsaved, loaded) =
+            (self.sets.intersection(unsaved, roots), self.sets.intersection(loaded, roots));
         let in_locals = self.sets.members(loaded);
         if self.options.spill_once {
             self.record(block, inst, true, &self.sets.members(unsaved));

@@ -7,7 +7,7 @@ use saxc_graph::Set;
 
 use crate::graph::Graph;
 use crate::place::{Move, Placement};
-use crate::{Edit, Local, Plan, Slot, Sets};
+use crate::{Edit, Local, Plan, Sets, Slot};
 
 /// A place in the order of blocks, which sorts as a [`Move`] does.
 type Position = (usize, usize, bool);

@@ -6,6 +6,7 @@ use saxc_mir::{ClassId, Form, Rep};
 use super::{EngineObjects, convert, read_as, type_of};
 use crate::emitter::Emitter;
 use crate::objects::{Objects, Scalar};
+use crate::runtime::Runtime;
 
 /// The fields of the struct `Versioned` in `runtime/engine.lir`.
 const SHARED: u32 = 0;
@@ -72,7 +73,7 @@ impl EngineObjects {
         let shared = e.code.struct_get(versioned, SHARED, array.operand);
         let done = e.code.begin_cold_if(shared);
         e.count_allocation();
-        e.count("count_array_copy");
+        e.count(Runtime::CountArrayCopy);
         let Elements { array, ty, rep } = self.elements(e, array);
         let length = e.code.array_len(ty, array);
         let elements = e.code.array_new(ty, type_of(rep).zero().unwrap_or(Operand::Null), length);
@@ -86,7 +87,7 @@ impl EngineObjects {
     pub(super) fn string_of_buffer(&mut self, e: &mut Emitter<'_, '_>, buffer: Scalar) -> Local {
         let (Elements { array, ty, rep }, bytes) = (self.elements(e, buffer), named_type(e, "Bytes"));
         let index = e.code.array_len(ty, array);
-        let string = e.value_of("new_string", &[index.into()]);
+        let string = e.value_of(Runtime::NewString, &[index.into()]);
         let next = e.code.block();
         e.code.join(next);
         let done = e.code.begin_if(index);

@@ -7,6 +7,7 @@ use super::EngineObjects;
 use crate::emitter::{Emitter, Linker};
 use crate::linear::used_statics;
 use crate::objects::{Objects, Scalar};
+use crate::runtime::Runtime;
 
 /// How many objects one function makes. Cranelift's time grows with the square of the globals in a function.
 const BATCH: usize = 32;
@@ -21,7 +22,7 @@ impl EngineObjects {
     ) -> Result<(), Error> {
         let (enter, entered) =
             (lir.declare_func("enter", &[], &[]), lir.add_global("entered", Type::I32, Init::Zero));
-        linker.library.define_func("enter", enter);
+        linker.library.define_func(Runtime::Enter.name(), enter);
         let used: Vec<StaticId> = {
             let used = used_statics(linker.mir, graph);
             linker.mir.data.statics().keys().filter(|&id| used.contains(id)).collect()
@@ -51,7 +52,7 @@ impl EngineObjects {
             let object = match &e.data.statics()[id] {
                 Static::Bytes(_, bytes) => {
                     let address = e.code.module().memory.add_data(bytes, 1);
-                    e.value_of("static_string", &[address.into(), (bytes.len() as u32).into()])
+                    e.value_of(Runtime::StaticString, &[address.into(), (bytes.len() as u32).into()])
                 }
                 Static::Cell(ctor, fields) => {
                     let scalar =

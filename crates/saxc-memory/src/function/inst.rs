@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Lowerer;
 use crate::counts::site;
 use crate::objects::{Construction, Scalar};
+use crate::runtime::Runtime;
 use crate::{arithmetic, host, routines};
 
 /// How many instructions to look ahead for allocations that can share a check.
@@ -102,7 +103,7 @@ impl Lowerer<'_, '_> {
                 let top = e.attempt(|library, code| library.global(code.module(), "stack_top"));
                 return top.map(|top| e.code.global_get(top)).into_iter().collect();
             }
-            Op::Pop => drop(e.call("stack_pop", &operands)),
+            Op::Pop => drop(e.call(Runtime::StackPop, &operands)),
             Op::Call(_) => unreachable!("a call converts its own operands"),
         }
         Locals::new()

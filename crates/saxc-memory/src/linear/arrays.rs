@@ -4,9 +4,10 @@ use saxc_lir::{Local, Operand, Width};
 use saxc_mir::{ClassId, Form, Place, Rep};
 
 use super::LinearMemory;
-use super::shape::{ARRAY, FLAG};
+use super::header::{FLAG, Header, Kind};
 use crate::emitter::Emitter;
 use crate::objects::{Objects, Scalar};
+use crate::runtime::Runtime;
 
 fn flag_for(place: Place) -> u32 {
     if place == Place::Stack { FLAG } else { 0 }
@@ -40,10 +41,10 @@ impl LinearMemory<'_> {
 
     fn array_memory(&self, e: &mut Emitter<'_, '_>, bytes: Local, place: Place) -> Local {
         if place == Place::Stack {
-            return e.value_of("stack_push", &[bytes.into()]);
+            return e.value_of(Runtime::StackPush, &[bytes.into()]);
         }
         e.count_allocation();
-        e.value_of("allocate_bytes", &[bytes.into()])
+        e.value_of(Runtime::AllocateBytes, &[bytes.into()])
     }
 
     pub(super) fn build_array(
@@ -55,14 +56,14 @@ impl LinearMemory<'_> {
         element: &[Scalar],
     ) -> Local {
         let (offsets, stride) = self.element_layout(e, Rep::Ptr(class));
-        let bytes = e.value_of("array_bytes", &[length, stride.into()]);
+        let bytes = e.value_of(Runtime::ArrayBytes, &[length, stride.into()]);
         let array = self.array_memory(e, bytes, place);
         if self.counted {
             e.code.store(Width::I32, array, 0, 1);
         }
         let bits: Vec<_> =
             offsets.iter().zip(element).map(|(&at, scalar)| (at, self.bit(e, scalar.rep))).collect();
-        let header = ARRAY | flag_for(place) | (stride / 4) << 4;
+        let header = Header { flag: place == Place::Stack, words: stride / 4, ..Header::new(Kind::Array) };
         for (offset, recipe) in self.shapes.descriptor(header, offsets[0]..offsets[0] + stride, bits) {
             let word = e.bitmap_word(recipe);
             e.code.store(Width::I32, array, offset, word);
@@ -146,12 +147,12 @@ impl LinearMemory<'_> {
         let done = e.code.begin_cold_if(must_copy);
         // An engine moves only the first block of a cold path out of the way, so this is one call if it can be.
         let copy = if self.counted && place == Place::Heap {
-            e.value_of("copy_to_heap", &[array.operand])
+            e.value_of(Runtime::CopyToHeap, &[array.operand])
         } else {
             let (length, stride) = (self.length(e, array), self.element_layout(e, array.rep).1);
-            let bytes = e.value_of("array_bytes", &[length.into(), stride.into()]);
+            let bytes = e.value_of(Runtime::ArrayBytes, &[length.into(), stride.into()]);
             let copy = self.array_memory(e, bytes, place);
-            e.call("copy_array", &[copy.into(), array.operand, bytes.into(), flag_for(place).into()]);
+            e.call(Runtime::CopyArray, &[copy.into(), array.operand, bytes.into(), flag_for(place).into()]);
             copy
         };
         e.code.assign(unique, copy);

@@ -5,9 +5,10 @@ use saxc_lir::{Builder, Local, Operand, Type, Width};
 use saxc_mir::{CtorId, Form, Place, Rep};
 
 use super::LinearMemory;
-use super::shape::{FLAG, IMMORTAL};
+use super::header::{Header, IMMORTAL};
 use crate::emitter::Emitter;
 use crate::objects::{Construction, Scalar, TokenSource};
+use crate::runtime::Runtime;
 
 /// One store that initialises a cell.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,15 +35,12 @@ impl LinearMemory<'_> {
         let mut stores: Vec<Store> =
             shape.constants.iter().map(|&(offset, n)| word((offset, n.into()))).collect();
         if let Some(header) = shape.header {
-            let (count, flag) = match place {
-                Place::Heap => (1, 0),
-                Place::Stack if e.data.class_of(ctor).form == Form::Mutable => (1, FLAG),
-                Place::Stack => (IMMORTAL, 0),
-            };
+            let flag = place == Place::Stack && e.data.class_of(ctor).form == Form::Mutable;
+            let count = if place == Place::Heap || flag { 1 } else { IMMORTAL };
             stores.extend(self.counted.then(|| word((0, count.into()))));
             let bits: Vec<_> =
                 shape.offsets.iter().zip(fields).map(|(&at, field)| (at, self.bit(e, field.rep))).collect();
-            let descriptor = self.shapes.descriptor(header | flag, shape.mapped.clone(), bits);
+            let descriptor = self.shapes.descriptor(Header { flag, ..header }, shape.mapped.clone(), bits);
             stores
                 .extend(descriptor.into_iter().map(|(offset, recipe)| word((offset, e.bitmap_word(recipe)))));
         }
@@ -109,7 +107,7 @@ impl LinearMemory<'_> {
         let shape = &self.shapes[cell.ctor];
         let bytes = shape.bytes;
         if cell.place == Place::Stack {
-            return e.value_of("stack_push", &[bytes.into()]);
+            return e.value_of(Runtime::StackPush, &[bytes.into()]);
         }
         e.count_allocation();
         if let Some((start, unused)) = self.run.take().filter(|(_, unused)| !unused.is_empty()) {
@@ -117,7 +115,7 @@ impl LinearMemory<'_> {
             return e.code.add(start, unused.start);
         }
         if shape.is_large {
-            return e.value_of("allocate_bytes", &[bytes.into()]);
+            return e.value_of(Runtime::AllocateBytes, &[bytes.into()]);
         }
         if self.counted || !self.model.allocates_runs() {
             return self.allocate(e, bytes);
@@ -151,10 +149,10 @@ impl LinearMemory<'_> {
         if !self.counted {
             return;
         }
-        e.count("count_free");
+        e.count(Runtime::CountFree);
         let shape = &self.shapes[ctor];
         if shape.is_large {
-            e.call("free_bytes", &[address, shape.bytes.into()]);
+            e.call(Runtime::FreeBytes, &[address, shape.bytes.into()]);
         } else {
             e.attempt(|library, code| self.model.free(library, code, address, shape.bytes));
         }

@@ -8,11 +8,12 @@ use super::LinearMemory;
 use crate::arithmetic::reinterpret;
 use crate::emitter::Emitter;
 use crate::objects::{Construction, Objects, Scalar, TokenSource};
+use crate::runtime::Runtime;
 
 impl LinearMemory<'_> {
     pub(super) fn touch(&self, e: &mut Emitter<'_, '_>, address: Operand) {
         if self.model.watches_reads() {
-            e.call("touch", &[address]);
+            e.call(Runtime::Touch, &[address]);
         }
     }
 
@@ -59,8 +60,8 @@ impl LinearMemory<'_> {
 
     pub(super) fn add_references(&mut self, e: &mut Emitter<'_, '_>, value: Scalar, references: Operand) {
         self.if_counted(e, value, |this, e, reference| match () {
-            () if !this.counted => drop(e.call("mark_shared", &[reference])),
-            () if e.compact => drop(e.call("retain", &[reference, references])),
+            () if !this.counted => drop(e.call(Runtime::MarkShared, &[reference])),
+            () if e.compact => drop(e.call(Runtime::Retain, &[reference, references])),
             () => this.if_on_heap(e, reference, value.rep, |e| {
                 let count = e.code.load(Width::I32, reference, 0);
                 let count = e.code.add(count, references);
@@ -75,7 +76,7 @@ impl LinearMemory<'_> {
         }
         self.if_counted(e, value, |this, e, reference| {
             if e.compact {
-                return drop(e.call("release", &[reference]));
+                return drop(e.call(Runtime::Release, &[reference]));
             }
             this.if_on_heap(e, reference, value.rep, |e| {
                 let count = e.code.load(Width::I32, reference, 0);
@@ -83,7 +84,7 @@ impl LinearMemory<'_> {
                 let rest = e.code.sub(count, 1);
                 e.code.branch(rest, others, last);
                 e.code.switch_to(last);
-                e.call("destroy", &[reference]);
+                e.call(Runtime::Destroy, &[reference]);
                 e.code.jump(done);
                 e.code.switch_to(others);
                 e.code.store(Width::I32, reference, 0, rest);
@@ -158,6 +159,6 @@ impl LinearMemory<'_> {
 
     /// Hands a reference that a stack cell holds to the current region.
     pub(super) fn park(&mut self, e: &mut Emitter<'_, '_>, value: Scalar) {
-        self.if_counted(e, value, |_, e, reference| drop(e.call("park", &[reference])));
+        self.if_counted(e, value, |_, e, reference| drop(e.call(Runtime::Park, &[reference])));
     }
 }

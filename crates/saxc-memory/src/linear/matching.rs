@@ -4,6 +4,7 @@ use saxc_lir::{Block, Builder, Operand, Width};
 use saxc_mir::ClassId;
 
 use super::LinearMemory;
+use super::header::CTOR_BYTE;
 use super::shape::{TagPlace, first_tagged};
 use crate::cases::Cases;
 use crate::emitter::Emitter;
@@ -45,7 +46,7 @@ impl LinearMemory<'_> {
                 let tags = cells.map(|(index, block)| (index - first_tagged(class), block));
                 return switch_on_low_bits(&mut e.code, value, tags.collect());
             }
-            TagPlace::Header => e.code.load(Width::I8, value, self.shapes.header + 3),
+            TagPlace::Header => e.code.load(Width::I8, value, self.shapes.header + CTOR_BYTE),
             TagPlace::Word => e.code.load(Width::I32, value, self.shapes.tag_word(class)),
         };
         cells.branch_on(&mut e.code, index.into());

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use saxc_mir::{CallGraph, CtorId, Function, Module, Op, Place, Rep, Routine, Value};
 
 use super::LinearMemory;
-use super::shape::CELL;
+use super::header::{Header, Kind};
 
 /// How many kinds of cell `destroy` tells apart by comparing their headers.
 const COMMON_CELLS: usize = 6;
@@ -70,9 +70,9 @@ impl Needs {
         let mut text =
             "inline fn destroy_common(cell: i32, header: i32, first: i32) -> (i32, i32) {".to_owned();
         for &(&(bytes, bitmap), _) in kinds.iter().take(COMMON_CELLS) {
-            let header = CELL | ((bytes - body) / 4) << 4 | bitmap << 8;
-            let _ = write!(text, "if (header & 0xffffff) == {header} {{ let dead = first;");
-            for word in (0..16).filter(|word| bitmap >> word & 1 == 1) {
+            let header = Header { words: (bytes - body) / 4, bitmap, ..Header::new(Kind::Cell) }.bits();
+            let _ = write!(text, "if (header & LAYOUT_MASK) == {header} {{ let dead = first;");
+            for word in (0..u32::BITS).filter(|word| bitmap >> word & 1 == 1) {
                 let _ = write!(text, "dead = let_go(load32(cell, {}), dead);", body + 4 * word);
             }
             let _ = writeln!(text, "count_free(); free_cell(cell, {bytes}); return dead, true; }}");

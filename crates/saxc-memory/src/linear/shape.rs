@@ -7,20 +7,10 @@ use saxc_bitmap::{Bit, Recipe, WordFormat, compose};
 use saxc_lir::Operand;
 use saxc_mir::{Class, Ctor, CtorId, Data, Field, Ownership, Rep};
 
-/// The low bits of a header, by kind of object.
-pub(super) const CELL: u32 = 1;
-pub(super) const LARGE_CELL: u32 = 3;
-pub(super) const ARRAY: u32 = 5;
-pub(super) const BYTES: u32 = 7;
-pub(super) const FLAG: u32 = 8;
-/// The count of a constructor on the value stack.
-pub(super) const IMMORTAL: u32 = 0xc000_0000;
+use super::header::{self, Header, Kind, MOST_CTORS, SMALL_WORDS};
 
-/// The most words of fields whose size and bitmap fit in a header.
-const SMALL_WORDS: u32 = 15;
 /// The largest cell without a header that gets a free list.
 const SMALL_BYTES: u32 = 256;
-const HEADER_BITMAP: WordFormat = WordFormat::new(24, 8).unwrap();
 
 /// Where the index of a cell's constructor is kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +26,7 @@ pub(super) enum TagPlace {
 impl TagPlace {
     pub(super) fn of(class: &Class, has_header: bool) -> Self {
         match has_header {
-            true if class.ctors.len() <= 256 => Self::Header,
+            true if class.ctors.len() <= MOST_CTORS => Self::Header,
             false if class.ctors.len() - class.immediates as usize <= 4 => Self::Pointer,
             _ => Self::Word,
         }
@@ -54,7 +44,7 @@ pub(super) fn first_tagged(class: &Class) -> u32 {
 pub(super) struct Shape {
     pub bytes: u32,
     /// The header, less its bitmap.
-    pub header: Option<u32>,
+    pub header: Option<Header>,
     /// Whether it comes from the allocator of arrays, and keeps any bitmap after its fields.
     pub is_large: bool,
     /// How far below the cell its pointer is, which sets the pointer's low bits and keeps every
@@ -152,7 +142,12 @@ impl Shapes {
         }
         if has_header {
             let words = field_bytes / 4;
-            shape.header = Some(ctor.index << 24 | if is_large { LARGE_CELL } else { CELL | words << 4 });
+            let layout = if is_large {
+                Header::new(Kind::LargeCell)
+            } else {
+                Header { words, ..Header::new(Kind::Cell) }
+            };
+            shape.header = Some(Header { ctor: ctor.index % MOST_CTORS as u32, ..layout });
             if is_large {
                 shape.constants.push((self.body(), words));
                 shape.bytes += 4 * words.div_ceil(32);
@@ -169,18 +164,20 @@ impl Shapes {
     /// The header of a small cell or an array, and the bitmap words of a large cell, by offset.
     pub(super) fn descriptor(
         &self,
-        header: u32,
+        header: Header,
         mapped: std::ops::Range<u32>,
         fields: impl IntoIterator<Item = (u32, Bit<Operand>)>,
     ) -> Vec<(u32, Recipe<Operand>)> {
         let mut bits = vec![Bit::Zero; mapped.len() / 4];
         fields.into_iter().for_each(|(offset, bit)| bits[(offset - mapped.start) as usize / 4] = bit);
         let mut words = Vec::new();
-        if header & BYTES == LARGE_CELL {
+        if header.kind == Kind::LargeCell {
             words.extend((mapped.end..).step_by(4).zip(compose(bits.drain(..), WordFormat::BITS_32)));
         }
         words.extend(
-            compose(bits, HEADER_BITMAP).pop().map(|word| (self.header, word.with_header(header.into()))),
+            compose(bits, header::BITMAP)
+                .pop()
+                .map(|word| (self.header, word.with_header(header.bits().into()))),
         );
         words
     }

@@ -5,7 +5,7 @@ use saxc_lir::Memory;
 use saxc_mir::{CallGraph, Constant, Module, Static, StaticId};
 
 use super::LinearMemory;
-use super::shape::BYTES;
+use super::header::{Header, Kind};
 
 impl LinearMemory<'_> {
     pub(super) fn add_statics(&mut self, mir: &Module, graph: &CallGraph, memory: &mut Memory) {
@@ -32,14 +32,14 @@ impl LinearMemory<'_> {
         match value {
             Static::Bytes(_, bytes) => {
                 let mut image = vec![0; self.shapes.elements() as usize];
-                write(&mut image, self.shapes.header, &BYTES.to_le_bytes());
+                write(&mut image, self.shapes.header, &Header::new(Kind::Bytes).bits().to_le_bytes());
                 write(&mut image, self.shapes.body(), &(bytes.len() as u32).to_le_bytes());
                 [&image, &bytes[..]].concat()
             }
             Static::Cell(ctor, fields) => {
                 let shape = &self.shapes[*ctor];
                 let mut image = vec![0; shape.bytes as usize];
-                let header = shape.header.map(|header| (self.shapes.header, header));
+                let header = shape.header.map(|header| (self.shapes.header, header.bits()));
                 for (offset, word) in header.into_iter().chain(shape.constants.iter().copied()) {
                     write(&mut image, offset, &word.to_le_bytes());
                 }
