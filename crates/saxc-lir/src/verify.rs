@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 use crate::analysis::Cfg;
 use crate::print::{InstText, List};
 use crate::{
-    Body, Definition, Error, Exported, Function, GcTypeData, Inst, Module, Op, Operand, Terminator, Type,
+    Body, Definition, Error, Exported, Func, Function, GcTypeData, Inst, Module, Op, Operand, Terminator,
+    Type,
 };
 
 type Checked = Result<(), String>;
@@ -25,10 +26,12 @@ impl Module {
     pub fn verify(&self) -> Result<(), Error> {
         self.memory.check().and_then(|()| self.check_types()).map_err(Error::Invalid)?;
         self.check_globals().and_then(|()| self.check_exports()).map_err(Error::Invalid)?;
-        self.funcs.values().try_for_each(|function| {
-            self.check_function(function)
-                .map_err(|fault| Error::Invalid(format!("`{}`: {fault}", function.name)))
-        })
+        self.funcs.keys().try_for_each(|func| self.verify_func(func)).map_err(Error::Invalid)
+    }
+
+    pub(crate) fn verify_func(&self, func: Func) -> Checked {
+        let function = &self.funcs[func];
+        self.check_function(function).map_err(|fault| format!("`{}`: {fault}", function.name))
     }
 
     fn check_type(&self, ty: Type) -> Checked {

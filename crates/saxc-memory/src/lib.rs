@@ -55,6 +55,8 @@ pub struct Options {
     pub spills: saxc_shadow_stack::Options,
     /// Whether to optimise the LIR, and put fast paths inline where the function is not huge.
     pub optimise: bool,
+    /// The passes that optimise the LIR.
+    pub schedule: passes::Schedule,
     /// Whether optimised code passes the model's [heap pointer](MemoryModel::heap_pointer) in and out of calls.
     pub pass_heap_pointer: bool,
     /// Whether the program counts its allocations and reports them.
@@ -67,6 +69,7 @@ impl Default for Options {
             counts: Default::default(),
             spills: Default::default(),
             optimise: true,
+            schedule: Default::default(),
             pass_heap_pointer: true,
             stats: false,
         }
@@ -131,7 +134,7 @@ pub fn lower(
         }
         function.bitmaps.define(&mut lir, function.func);
         if options.optimise {
-            passes::optimise(&mut lir, function.func);
+            options.schedule.run(&mut lir, function.func)?;
             finished.insert(function.func);
         }
     }
@@ -152,7 +155,7 @@ pub fn lower(
         }
     }
     for func in lir.funcs.keys().filter(|&func| options.optimise && !finished.contains(func)) {
-        passes::optimise(&mut lir, func);
+        options.schedule.run(&mut lir, func)?;
     }
     Ok(lir)
 }

@@ -49,7 +49,7 @@ struct Cacher {
     upcoming: SecondaryMap<Block, Usage>,
 }
 
-/// Assumes that every block is reachable. Returns whether anything changed.
+/// Returns whether anything changed.
 pub(super) fn cache_globals(body: &mut Body, globals: &PrimaryMap<Global, GlobalData>) -> bool {
     let mut accesses: FxHashMap<Global, u32> = FxHashMap::default();
     for inst in body.insts() {

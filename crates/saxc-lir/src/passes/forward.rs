@@ -3,35 +3,24 @@
 //! Two accesses are known apart if their regions differ, or if they share a base and their ranges do not overlap. A
 //! call may touch anything. Only a few recent facts are kept, so the pass is linear.
 
-use cranelift_entity::{EntityRef, PrimaryMap};
+use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 
-use super::cache_globals::cache_globals;
-use super::simplify::{propagate, simplify_body};
 use crate::analysis::Cfg;
-use crate::{Access, Body, Global, GlobalData, Inst, Local, Module, Op, Operand, Width};
+use crate::{Access, Body, Inst, Local, Op, Operand, Width};
 
 const MAX_FACTS: usize = 12;
 
-/// Keeps globals in locals through call-free loops and straight runs, and removes redundant loads and stores.
-///
-/// Globals are written back before every call, return and `unreachable`. Cold calls do not end a run.
-pub fn forward_memory(module: &mut Module) {
-    for func in module.funcs.keys() {
-        let params = module.signature_of(func).params.len();
-        let Some(body) = module.funcs[func].body_mut() else { continue };
-        forward_body(body, params, &module.globals);
-    }
-}
-
-pub(super) fn forward_body(body: &mut Body, params: usize, globals: &PrimaryMap<Global, GlobalData>) {
-    // Copies hide that two addresses are the same.
-    simplify_body(body, params);
-    if cache_globals(body, globals) {
-        propagate(body, params);
+/// Returns whether there was anything to look at.
+pub(super) fn forward_body(body: &mut Body) -> bool {
+    if body.insts().filter(|inst| matches!(inst.op, Op::Load(_) | Op::Store(_))).nth(1).is_none() {
+        return false;
     }
     forward_values(body);
-    body.blocks.values_mut().for_each(|data| remove_overwritten_stores(&mut data.insts));
+    for data in body.blocks.values_mut() {
+        remove_overwritten_stores(&mut data.insts);
+    }
+    true
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -71,9 +60,6 @@ fn remember<A: smallvec::Array>(facts: &mut SmallVec<A>, fact: A::Item) {
 type Facts = SmallVec<[(Place, Operand); 2]>;
 
 fn forward_values(body: &mut Body) {
-    if body.insts().filter(|inst| matches!(inst.op, Op::Load(_) | Op::Store(_))).nth(1).is_none() {
-        return;
-    }
     let cfg = Cfg::new(body);
     let mut at_end: Vec<Facts> = body.blocks.keys().map(|_| Facts::new()).collect();
     for &block in cfg.order() {
@@ -129,7 +115,9 @@ fn forward_through(inst: &mut Inst, facts: &mut Facts) -> bool {
     for &result in &inst.results {
         facts.retain(|&mut (place, value)| place.base != Some(result) && value != result.into());
     }
-    learnt.into_iter().for_each(|fact| remember(facts, fact));
+    if let Some(fact) = learnt {
+        remember(facts, fact);
+    }
     true
 }
 

@@ -5,17 +5,7 @@
 use cranelift_entity::EntityRef;
 
 use super::control;
-use crate::{BinaryOp, Body, Inst, Local, Module, Op, Operand, UnaryOp};
-
-/// Propagates copies and constants, and removes dead code, unreachable blocks and needless jumps.
-pub fn simplify(module: &mut Module) {
-    for func in module.funcs.keys() {
-        let params = module.signature_of(func).params.len();
-        if let Some(body) = module.funcs[func].body_mut() {
-            simplify_body(body, params);
-        }
-    }
-}
+use crate::{BinaryOp, Body, Inst, Local, Op, Operand, UnaryOp};
 
 pub(super) fn simplify_body(body: &mut Body, params: usize) {
     control::tidy(body);

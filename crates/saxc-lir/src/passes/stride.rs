@@ -1,4 +1,4 @@
-//! Lets a loop that walks a whole list run ahead of its loads.
+//! Lets a loop that walks a whole list, or two in step, run ahead of its loads.
 //!
 //! Such a loop waits for each link before it can fetch the next. But cells that were made one after another lie at
 //! even steps, and so do those of a free list. So the loop gets a copy that *guesses* each link from the last step,
@@ -9,42 +9,62 @@
 //! scattered list costs at most one more misprediction. A guess is used only if it equals the link, so the choice of
 //! loops and locals cannot change the meaning.
 
-use cranelift_entity::EntitySet;
-use smallvec::SmallVec;
+mod chase;
 
+use cranelift_entity::EntitySet;
+
+use self::chase::chased_pointers;
 use super::control;
 use crate::analysis::{Cfg, Loops, cold_blocks};
-use crate::{BinaryOp, Block, BlockData, Body, Inst, Local, Op, Operand, Terminator, Type, Width};
+use crate::{BinaryOp, Block, BlockData, Body, Inst, Local, Op, Operand, Terminator, Type};
 
 /// A loop that does more than this, copies aside, is not held up by its links.
 const MOST_WORK: usize = 20;
+/// Each list that is guessed takes two more registers.
+const MOST_LISTS: usize = 2;
 /// How far a run of right guesses must have gone for a wrong one to be forgiven.
 const LONG_RUN_BYTES: i32 = 256;
 
-pub(super) fn guess_links(body: &mut Body) {
+/// A loop that is worth a guessing copy.
+struct Walk<'a> {
+    /// Its blocks, the header first.
+    members: &'a [Block],
+    /// All the locals that it moves along links. One that was not guessed would hold it up.
+    pointers: Vec<Local>,
+}
+
+/// Returns whether there was any such loop.
+pub(super) fn guess_links(body: &mut Body) -> bool {
     if !body.may_loop() || !body.insts().any(|inst| matches!(inst.op, Op::Load(_))) {
-        return;
+        return false;
     }
     let cfg = Cfg::new(body);
     let (loops, cold) = (Loops::new(&cfg), cold_blocks(body, &cfg));
     let mut walks = Vec::new();
-    for &header in cfg.order()[1..].iter().filter(|&&block| cfg.is_loop_header(block)) {
+    for &header in cfg.order().iter().filter(|&&block| cfg.is_loop_header(block) && !cold.contains(block)) {
         let members = &loops.order()[loops.range(header)];
-        if !cold.contains(header)
-            && is_tight(body, &cfg, &cold, members)
-            && has_one_exit(body, &cold, members)
-        {
-            walks.extend(chased_pointer(body, &cold, members).map(|pointer| (members, pointer)));
+        if is_tight(body, &cfg, &cold, members) {
+            let walk = Walk { members, pointers: chased_pointers(body, &cold, members) };
+            if (1..=MOST_LISTS).contains(&walk.pointers.len()) && walk.goes_to_the_end(body, &cold) {
+                walks.push(walk);
+            }
         }
     }
+    if walks.is_empty() {
+        return false;
+    }
+    if walks[0].members[0] == body.entry() {
+        // The guesses need a place to start, before the loop.
+        body.prepend(Vec::new());
+        return guess_links(body);
+    }
     // A way into one loop may be a way out of another, so all are redirected before any loop is copied.
-    let starts: Vec<Block> = walks.iter().map(|walk| redirect_entries(body, &cfg, walk.0[0])).collect();
-    for (&(members, pointer), start) in walks.iter().zip(starts) {
-        add_guessing_copy(body, members, pointer, start);
+    let starts: Vec<Block> = walks.iter().map(|walk| redirect_entries(body, &cfg, walk.members[0])).collect();
+    for (walk, start) in walks.iter().zip(starts) {
+        walk.add_guessing_copy(body, start);
     }
-    if !walks.is_empty() {
-        control::tidy(body);
-    }
+    control::tidy(body);
+    true
 }
 
 fn is_tight(body: &Body, cfg: &Cfg, cold: &EntitySet<Block>, members: &[Block]) -> bool {
@@ -57,119 +77,92 @@ fn is_tight(body: &Body, cfg: &Cfg, cold: &EntitySet<Block>, members: &[Block]) 
         && !hot.flat_map(work).any(|inst| inst.op.is_call())
 }
 
-/// A search tends to stop after a few cells, too soon to make up for the first wrong guess.
-fn has_one_exit(body: &Body, cold: &EntitySet<Block>, members: &[Block]) -> bool {
-    let targets = members.iter().flat_map(|&block| body.blocks[block].terminator.successors());
-    targets.filter(|&target| !members.contains(target) && !cold.contains(*target)).count() == 1
-}
-
-/// How a local's value follows from what `root` held at the top of the loop.
-#[derive(Clone, Copy, PartialEq)]
-struct Path {
-    root: Local,
-    /// The result of the last load on the way, which tells one field from another.
-    link: Option<Local>,
-}
-
-/// The path of each local that has been assigned since the top of the loop, if it has one.
-type Paths = SmallVec<[(Local, Option<Path>); 16]>;
-
-fn path_of(paths: &Paths, local: Local) -> Option<Path> {
-    paths.iter().find(|pair| pair.0 == local).map_or(Some(Path { root: local, link: None }), |pair| pair.1)
-}
-
-fn assign(paths: &mut Paths, local: Local, path: Option<Path>) {
-    paths.retain(|pair| pair.0 != local);
-    paths.push((local, path));
-}
-
-fn meet(mut paths: Paths, other: &Paths) -> Paths {
-    for (local, _) in paths.clone().into_iter().chain(other.iter().copied()) {
-        if path_of(&paths, local) != path_of(other, local) {
-            assign(&mut paths, local, None);
-        }
-    }
-    paths
-}
-
-/// The local that every hot round replaces by the same link of the cell that it points at. If there are two, the
-/// other would hold the loop up.
-fn chased_pointer(body: &Body, cold: &EntitySet<Block>, members: &[Block]) -> Option<Local> {
-    let mut at_end: Vec<(Block, Paths)> = Vec::new();
-    let arriving = |at_end: &[(Block, Paths)], block: Block| {
-        let mut known =
-            at_end.iter().filter(|pair| body.blocks[pair.0].terminator.successors().contains(&block));
-        known.next().map(|first| known.fold(first.1.clone(), |paths, other| meet(paths, &other.1)))
-    };
-    for &block in members.iter().filter(|&&block| !cold.contains(block)) {
-        let mut paths = arriving(&at_end, block).unwrap_or_default();
-        for inst in &body.blocks[block].insts {
-            let from = inst.uses().next().and_then(|local| path_of(&paths, local));
-            let path = match (inst.op, inst.args()) {
-                (Op::Copy, _) | (Op::Binary(BinaryOp::Add | BinaryOp::Sub), [_, Operand::I32(_)]) => from,
-                (Op::Load(access), _) if access.width == Width::I32 => {
-                    from.map(|from| Path { link: Some(inst.results()[0]), ..from })
-                }
-                _ => None,
-            };
-            inst.results().iter().for_each(|&result| assign(&mut paths, result, path));
-        }
-        at_end.push((block, paths));
-    }
-    let round = arriving(&at_end, members[0]).unwrap_or_default();
-    let is_chased =
-        |&(local, path): &(Local, Option<Path>)| path.is_some_and(|it| it.root == local && it.link.is_some());
-    let mut chased = round.into_iter().filter(is_chased).map(|pair| pair.0);
-    chased.next().filter(|_| chased.next().is_none())
-}
-
 /// Sends the ways into a loop to a new block, and returns that.
 fn redirect_entries(body: &mut Body, cfg: &Cfg, header: Block) -> Block {
     let start = body.blocks.push(BlockData::default());
     for &from in cfg.predecessors(header).iter().filter(|&&from| !cfg.is_back_edge(from, header)) {
-        let targets = body.blocks[from].terminator.successors_mut().iter_mut();
-        targets.filter(|target| **target == header).for_each(|target| *target = start);
+        for target in body.blocks[from].terminator.successors_mut() {
+            if *target == header {
+                *target = start;
+            }
+        }
     }
     start
 }
 
-fn add_guessing_copy(body: &mut Body, members: &[Block], pointer: Local, start: Block) {
-    let [top, check, hit, missed] = [(); 4].map(|()| body.blocks.push(BlockData::default()));
-    let copies: Vec<Block> =
-        members.iter().map(|&block| body.blocks.push(body.blocks[block].clone())).collect();
-    for &block in &copies {
-        for target in body.blocks[block].terminator.successors_mut() {
-            match members.iter().position(|member| member == target) {
-                Some(0) => *target = check,
-                Some(position) => *target = copies[position],
-                None => {}
-            }
-        }
+/// The locals with which one pointer is guessed.
+struct Guess {
+    pointer: Local,
+    previous: Local,
+    /// Zero until it is known.
+    stride: Local,
+    next: Local,
+}
+
+fn binary(result: Local, op: BinaryOp, left: Local, right: impl Into<Operand>) -> Inst {
+    Inst::new(Op::Binary(op), &[left.into(), right.into()], &[result])
+}
+
+impl Walk<'_> {
+    /// Whether it has no more ways out than lists that can end. A search tends to stop after a few cells, too soon
+    /// to make up for the first wrong guess.
+    fn goes_to_the_end(&self, body: &Body, cold: &EntitySet<Block>) -> bool {
+        let is_outside = |target: &Block| !self.members.contains(target) && !cold.contains(*target);
+        let leaves = |block: &&Block| body.blocks[**block].terminator.successors().iter().any(is_outside);
+        (1..=self.pointers.len()).contains(&self.members.iter().filter(leaves).count())
     }
 
-    let [previous, stride, guess, run_start, test, step] = [(); 6].map(|()| body.locals.push(Type::I32));
-    let binary =
-        |to, op, left: Local, right: Operand| Inst::new(Op::Binary(op), &[left.into(), right], &[to]);
-    let mut define = |block, insts: &[Inst], end| body.blocks[block] = BlockData::new(insts.into(), end);
-    // An empty list goes straight to the original loop, which therefore does not become cold.
-    let unknown = [Inst::copy(stride, 0), Inst::copy(run_start, 0)];
-    define(start, &unknown, Terminator::Branch(pointer.into(), [top, members[0]]));
-    define(top, &[Inst::copy(previous, pointer)], Terminator::Jump(copies[0]));
-    let comparison = [
-        binary(guess, BinaryOp::Add, previous, stride.into()),
-        binary(test, BinaryOp::Ne, guess, pointer.into()),
-    ];
-    define(check, &comparison, Terminator::Branch(test.into(), [missed, hit]));
-    define(hit, &[Inst::copy(pointer, guess)], Terminator::Jump(top));
-    // The first miss learns the stride, and is forgiven because it has come a long way from address 0.
-    let verdict = [
-        binary(step, BinaryOp::Sub, pointer, previous.into()),
-        Inst::new(Op::Select, &[stride.into(), step.into(), stride.into()], &[stride]),
-        binary(test, BinaryOp::Sub, previous, run_start.into()),
-        Inst::copy(run_start, pointer),
-        binary(test, BinaryOp::Add, test, LONG_RUN_BYTES.into()),
-        binary(test, BinaryOp::GtU, test, (2 * LONG_RUN_BYTES).into()),
-    ];
-    define(missed, &verdict, Terminator::Branch(test.into(), [top, members[0]]));
-    body.blocks[missed].cold = true;
+    /// Copies the loop, with its back edges going to `latch`. Returns the copy of its header.
+    fn copy(&self, body: &mut Body, latch: Block) -> Block {
+        let copies: Vec<Block> =
+            self.members.iter().map(|&block| body.blocks.push(body.blocks[block].clone())).collect();
+        for &block in &copies {
+            for target in body.blocks[block].terminator.successors_mut() {
+                match self.members.iter().position(|member| member == target) {
+                    Some(0) => *target = latch,
+                    Some(position) => *target = copies[position],
+                    None => {}
+                }
+            }
+        }
+        copies[0]
+    }
+
+    fn add_guessing_copy(&self, body: &mut Body, start: Block) {
+        use BinaryOp::{Add, GtU, Ne, Or, Sub};
+        let [top, check, hit, missed] = [(); 4].map(|()| body.blocks.push(BlockData::default()));
+        let (original, copy) = (self.members[0], self.copy(body, check));
+        let mut local = || body.locals.push(Type::I32);
+        let [run_start, test, scratch] = [local(), local(), local()];
+        let guess = |&pointer| Guess { pointer, previous: local(), stride: local(), next: local() };
+        let guesses: Vec<Guess> = self.pointers.iter().map(guess).collect();
+
+        let mut add = |block: Block, insts: &[Inst]| body.blocks[block].insts.extend_from_slice(insts);
+        for (position, &Guess { pointer, previous, stride, next }) in guesses.iter().enumerate() {
+            add(start, &[Inst::copy(stride, 0)]);
+            add(top, &[Inst::copy(previous, pointer)]);
+            add(check, &[binary(next, Add, previous, stride)]);
+            if position == 0 {
+                add(check, &[binary(test, Ne, next, pointer)]);
+            } else {
+                add(check, &[binary(scratch, Ne, next, pointer), binary(test, Or, test, scratch)]);
+            }
+            add(hit, &[Inst::copy(pointer, next)]);
+            let learn = Inst::new(Op::Select, &[stride.into(), scratch.into(), stride.into()], &[stride]);
+            add(missed, &[binary(scratch, Sub, pointer, previous), learn]);
+        }
+        // The first miss learns the strides, and is forgiven because it has come a long way from address 0.
+        let Guess { pointer, previous, .. } = guesses[0];
+        add(start, &[Inst::copy(run_start, 0)]);
+        add(missed, &[binary(test, Sub, previous, run_start), Inst::copy(run_start, pointer)]);
+        add(missed, &[binary(test, Add, test, LONG_RUN_BYTES), binary(test, GtU, test, 2 * LONG_RUN_BYTES)]);
+
+        // An empty list goes straight to the original loop, which therefore does not become cold.
+        body.blocks[start].terminator = Terminator::Branch(pointer.into(), [top, original]);
+        body.blocks[top].terminator = Terminator::Jump(copy);
+        body.blocks[check].terminator = Terminator::Branch(test.into(), [missed, hit]);
+        body.blocks[hit].terminator = Terminator::Jump(top);
+        body.blocks[missed].terminator = Terminator::Branch(test.into(), [top, original]);
+        body.blocks[missed].cold = true;
+    }
 }

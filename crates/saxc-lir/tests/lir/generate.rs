@@ -8,6 +8,7 @@ use saxc_lir::{
 
 const TYPES: [Type; 4] = [Type::I32, Type::I32, Type::I64, Type::F64];
 const REGION_BYTES: u32 = 32;
+const CELLS: u32 = 6;
 
 /// SplitMix64.
 pub struct Random(pub u64);
@@ -45,6 +46,8 @@ struct Generator {
     memory: u32,
     locals: Vec<Local>,
     pointer: Local,
+    /// The address of [`CELLS`] cells, each a link and a number.
+    cells: u32,
 }
 
 /// Adds a program with globals and memory of its own, and returns a function from nothing to a hash of its work.
@@ -59,6 +62,7 @@ pub fn add_program(module: &mut Module, seed: u64) -> Func {
         fuel: module.add_global("fuel", Type::I32, 60),
         trace: module.add_global("trace", Type::I64, 0_i64),
         memory: module.memory.reserve(2 * REGION_BYTES, 8),
+        cells: module.memory.reserve(8 * CELLS, 8),
         locals: Vec::new(),
         pointer: Local::from_u32(0),
         random,
@@ -106,6 +110,12 @@ impl Generator {
         for (index, &block) in blocks.iter().enumerate() {
             b.switch_to(block);
             (0..self.random.below(7)).for_each(|_| self.statement(&mut b));
+            match self.random.below(8) {
+                0 | 1 => self.fork(&mut b),
+                2 => self.walk(&mut b),
+                _ => {}
+            }
+            let block = b.current_block().unwrap();
             let later = [&blocks[index + 1..blocks.len().min(index + 5)], &[last]].concat();
             latches.extend(self.terminator(&mut b, &later, &results).then_some(block));
         }
@@ -117,9 +127,59 @@ impl Generator {
         let body = module.funcs[func].body_mut().unwrap();
         let cfg = Cfg::new(body);
         for latch in latches {
-            let header = (0..self.random.below(4)).fold(latch, |block, _| cfg.dominator(block));
+            let mut header = (0..self.random.below(4)).fold(latch, |block, _| cfg.dominator(block));
+            while header != body.entry() && !blocks.contains(&header) {
+                header = cfg.dominator(header);
+            }
             body.blocks[latch].terminator.successors_mut()[0] = header;
         }
+    }
+
+    /// Two sides that meet at once, often with as many stores.
+    fn fork(&mut self, b: &mut Builder) {
+        let (sides, join) = ([b.block(), b.block()], b.block());
+        let (condition, stores) = (self.comparison(b), self.random.below(3));
+        b.branch(condition, sides[0], sides[1]);
+        for side in sides {
+            b.switch_to(side);
+            for _ in 0..self.random.below(3) {
+                let ty = self.random.pick(&TYPES);
+                let value = self.operand(b, ty);
+                let value =
+                    if self.random.below(2) == 0 { value } else { self.arithmetic(b, ty, value).into() };
+                self.keep(b, value);
+            }
+            for _ in 0..stores + usize::from(self.random.below(8) == 0) {
+                let address = self.random.pick(&[self.pointer.into(), Operand::from(self.memory)]);
+                let width = self.random.pick(&[Width::I32, Width::I32, Width::I32, Width::I8]);
+                b.store(width, address, 4 * self.random.below(3) as u32, self.operand(b, Type::I32));
+            }
+            b.jump(join);
+        }
+        b.switch_to(join);
+    }
+
+    /// Links the cells, at even steps or with gaps, and walks them with one pointer or two.
+    fn walk(&mut self, b: &mut Builder) {
+        for cell in 0..CELLS {
+            let next = cell + self.random.pick(&[1, 1, 1, 2]);
+            b.store(Width::I32, self.cells, 8 * cell, if next < CELLS { self.cells + 8 * next } else { 0 });
+        }
+        let pointers: Vec<Local> =
+            (0..=self.random.below(2) as u32).map(|n| b.copy(self.cells + 8 * n)).collect();
+        let (hash, top, done) = (b.copy(0), b.block(), b.block());
+        b.join(top);
+        for &pointer in &pointers {
+            let more = b.block();
+            b.branch(pointer, more, done);
+            b.switch_to(more);
+            let (next, shifted) = (b.load(Width::I32, pointer, 0), b.mul(hash, 31));
+            let mixed = b.add(shifted, pointer);
+            b.assign_all([(hash, Operand::from(mixed)), (pointer, next.into())]);
+        }
+        b.jump(top);
+        b.switch_to(done);
+        self.observe(b, hash.into());
     }
 
     /// Returns whether the first target may be turned into a back edge.

@@ -28,6 +28,15 @@ fn value(operand: Operand, locals: &[Option<u64>]) -> u64 {
     }
 }
 
+/// The operand that a copy or a select passes on.
+fn moved(inst: &Inst, locals: &[Option<u64>]) -> Option<Operand> {
+    match (inst.op, inst.args()) {
+        (Op::Copy, &[from]) => Some(from),
+        (Op::Select, &[yes, no, condition]) => Some(if value(condition, locals) != 0 { yes } else { no }),
+        _ => None,
+    }
+}
+
 impl Machine<'_> {
     fn call(&mut self, mut func: Func, mut args: Vec<u64>) -> Vec<u64> {
         'function: loop {
@@ -37,6 +46,14 @@ impl Machine<'_> {
             let mut block = body.entry();
             loop {
                 for inst in &body.blocks[block].insts {
+                    // A value that is unspecified may be moved about, so long as nothing depends on it.
+                    if let Some(moved) = moved(inst, &locals) {
+                        locals[inst.results()[0].as_u32() as usize] = match moved {
+                            Operand::Local(local) => locals[local.as_u32() as usize],
+                            constant => Some(value(constant, &[])),
+                        };
+                        continue;
+                    }
                     let results =
                         self.execute(body, inst, inst.args().iter().map(|&it| value(it, &locals)).collect());
                     for (&local, bits) in inst.results().iter().zip(results) {
@@ -68,10 +85,8 @@ impl Machine<'_> {
         };
         vec![match inst.op {
             Op::Call(callee) => return self.call(callee, args),
-            Op::Copy => args[0],
             Op::Unary(op) => unary(op, body.type_of(inst.args()[0]), args[0]),
             Op::Binary(op) => binary(op, body.type_of(inst.args()[0]), args[0], args[1]),
-            Op::Select => args[usize::from(args[2] == 0)],
             Op::Load(it) => self.memory[place(it.offset, it.width.bytes())]
                 .iter()
                 .rfold(0, |high, &low| high << 8 | u64::from(low)),

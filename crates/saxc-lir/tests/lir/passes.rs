@@ -1,6 +1,8 @@
+use std::cell::Cell;
+
 use saxc_lir::analysis::{Cfg, Loops, cold_blocks};
 use saxc_lir::passes::{
-    Limits, branches_to_selects, fit_limits, forward_memory, optimise, pin_global, simplify,
+    Limits, Pass, Schedule, branches_to_selects, fit_limits, forward_memory, optimise, pin_global, simplify,
 };
 use saxc_lir::{Exported, Func, Global, Library, Module, Op};
 
@@ -13,7 +15,11 @@ fn main_of(module: &Module) -> Func {
 }
 
 fn keeps_meaning(pass: impl Fn(&mut Module, u64)) {
-    for seed in 0..1000 {
+    keeps_meaning_for(1000, pass);
+}
+
+fn keeps_meaning_for(programs: u64, pass: impl Fn(&mut Module, u64)) {
+    for seed in 0..programs {
         let mut module = Module::new();
         let main = add_program(&mut module, seed);
         module.export_func("main", main);
@@ -36,6 +42,31 @@ fn simplifying_keeps_meaning() {
 #[test]
 fn forwarding_keeps_meaning() {
     keeps_meaning(|module, _| forward_memory(module));
+}
+
+#[test]
+fn each_pass_fires_and_keeps_meaning_alone() {
+    for &pass in &[Pass::Select, Pass::CacheGlobals, Pass::Forward, Pass::Stride] {
+        let fired = Cell::new(0);
+        keeps_meaning_for(300, |module, _| {
+            let before = module.to_string();
+            for func in module.funcs.keys() {
+                pass.run(module, func);
+            }
+            fired.set(fired.get() + usize::from(module.to_string() != before));
+        });
+        assert!(fired.get() > 100, "`{pass}` changed only {} programs", fired.get());
+    }
+}
+
+#[test]
+fn any_pass_can_be_left_out() {
+    keeps_meaning_for(300, |module, seed| {
+        let schedule = Schedule::default().without(Pass::ALL[seed as usize % Pass::ALL.len()]);
+        for func in module.funcs.keys() {
+            schedule.run(module, func).unwrap();
+        }
+    });
 }
 
 #[test]

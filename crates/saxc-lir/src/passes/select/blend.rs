@@ -1,183 +1,171 @@
 //! Makes one straight run of code out of the two sides of a branch.
 //!
-//! Each side is first run on symbols. What the two have in common is then computed once: `a + 4` on one side and
-//! `b + 4` on the other become one addition to a choice of `a` or `b`.
+//! Each side is first run on symbols. Then each store, and each local that outlives the sides, chooses between
+//! what the two would have given it.
 
 use smallvec::SmallVec;
 
-use super::Budget;
-use crate::{Block, Body, Inst, Local, Op, Operand, Type};
+use super::Cost;
+use super::terms::{Node, Term, Terms};
+use crate::{Access, BinaryOp, Body, Inst, Local, Op, Operand, Type};
 
-/// A value in terms of the locals as they are at the branch.
-#[derive(Clone, Copy, PartialEq)]
-enum Term {
-    Given(Operand),
-    /// An index into [`Blender::nodes`].
-    Computed(usize),
+#[derive(Clone, Copy)]
+struct Store {
+    access: Access,
+    address: Term,
+    value: Term,
 }
 
-type Terms = SmallVec<[Term; 3]>;
-
-struct Node {
-    op: Op,
-    args: Terms,
-    ty: Type,
-    is_choice: bool,
+#[derive(Clone, Copy)]
+struct Assignment {
+    local: Local,
+    value: Term,
 }
 
-/// What one side does.
+/// What some code does, in order.
 #[derive(Default)]
-struct Side {
-    assigned: SmallVec<[(Local, Term); 8]>,
-    stores: SmallVec<[(Op, Terms); 2]>,
+struct Effects {
+    stores: SmallVec<[Store; 2]>,
+    assignments: SmallVec<[Assignment; 8]>,
 }
 
-impl Side {
-    fn value_of(&self, operand: Operand) -> Term {
-        let latest = self.assigned.iter().rev().find(|pair| Operand::Local(pair.0) == operand);
-        latest.map_or(Term::Given(operand), |pair| pair.1)
-    }
+/// Code that does what the first side does if the condition holds, and otherwise what the second does.
+pub(super) struct Blend {
+    terms: Terms,
+    effects: Effects,
+    /// For each node of `terms`, whether the effects use it.
+    needed: Vec<bool>,
 }
 
-struct Blender {
-    condition: Term,
-    /// No two are equal, and each comes after its arguments.
-    nodes: Vec<Node>,
-}
-
-/// The code that does what the first side does if `condition` holds, and otherwise what the second does.
-pub(super) fn blend(
-    body: &mut Body,
-    condition: Operand,
-    sides: [Block; 2],
-    is_temporary: impl Fn(Local) -> bool,
-    budget: &Budget,
-) -> Option<Vec<Inst>> {
-    let mut blender = Blender { condition: Term::Given(condition), nodes: Vec::new() };
-    let [yes, no] = sides.map(|side| blender.run(body, side));
-    if !yes.stores.iter().map(|store| store.0).eq(no.stores.iter().map(|store| store.0)) {
-        return None;
-    }
-    let mut targets: SmallVec<[Local; 8]> =
-        yes.assigned.iter().chain(&no.assigned).map(|pair| pair.0).filter(|&it| !is_temporary(it)).collect();
-    targets.sort_unstable();
-    targets.dedup();
-
-    let mut choose = |a: Term, b: Term| blender.choose(body, a, b);
-    let stores: Vec<(Op, Terms)> = (yes.stores.iter().zip(&no.stores))
-        .map(|(a, b)| (a.0, a.1.iter().zip(&b.1).map(|(&a, &b)| choose(a, b)).collect()))
-        .collect();
-    let values: Terms = targets
-        .iter()
-        .map(|target| choose(yes.value_of(target.into()), no.value_of(target.into())))
-        .collect();
-
-    let needed = blender.needed(stores.iter().flat_map(|store| &store.1).chain(&values));
-    let nodes = || blender.nodes.iter().zip(&needed).filter(|pair| *pair.1).map(|pair| pair.0);
-    let selects = nodes().filter(|node| node.is_choice).count();
-    if selects > budget.selects
-        || nodes().count() - selects > budget.operations
-        || nodes().any(|node| node.ty.is_reference())
-    {
-        return None;
-    }
-    Some(blender.write(body, &needed, &stores, targets.into_iter().zip(values)))
-}
-
-impl Blender {
-    fn run(&mut self, body: &Body, block: Block) -> Side {
-        let mut side = Side::default();
-        for inst in &body.blocks[block].insts {
-            let args: Terms = inst.args().iter().map(|&arg| side.value_of(arg)).collect();
-            match (inst.op, inst.results()) {
-                (Op::Copy, &[to]) => side.assigned.push((to, args[0])),
-                (op, &[to]) => side.assigned.push((to, self.node(op, args, body.locals[to]))),
-                (op, _) => side.stores.push((op, args)),
+impl Effects {
+    fn of(insts: &[Inst], body: &Body, terms: &mut Terms) -> Self {
+        let mut effects = Effects::default();
+        for inst in insts {
+            let arg = |position: usize| effects.value_of(inst.args()[position]);
+            if let Op::Store(access) = inst.op {
+                effects.stores.push(Store { access, address: arg(0), value: arg(1) });
+                continue;
             }
-        }
-        side
-    }
-
-    fn node(&mut self, op: Op, args: Terms, ty: Type) -> Term {
-        let known = self.nodes.iter().position(|node| node.op == op && node.args == args);
-        Term::Computed(known.unwrap_or_else(|| {
-            let is_choice = op == Op::Select && args[2] == self.condition;
-            self.nodes.push(Node { op, args, ty, is_choice });
-            self.nodes.len() - 1
-        }))
-    }
-
-    /// The choice goes as deep into the two terms as they differ in only one place.
-    fn choose(&mut self, body: &Body, mut yes: Term, mut no: Term) -> Term {
-        if yes == no {
-            return yes;
-        }
-        let mut around: SmallVec<[(usize, usize); 4]> = SmallVec::new();
-        while let (Term::Computed(outer), Term::Computed(other)) = (yes, no) {
-            let (a, b) = (&self.nodes[outer], &self.nodes[other]);
-            let mut differences = (0..a.args.len()).filter(|&at| a.args.get(at) != b.args.get(at));
-            let (true, Some(at), None) = (a.op == b.op, differences.next(), differences.next()) else {
-                break;
+            let local = inst.results()[0];
+            let value = match inst.op {
+                Op::Copy => arg(0),
+                op => terms.add(Node {
+                    op,
+                    args: (0..inst.args().len()).map(arg).collect(),
+                    ty: body.locals[local],
+                }),
             };
-            around.push((outer, at));
-            (yes, no) = (a.args[at], b.args[at]);
+            effects.assignments.push(Assignment { local, value });
         }
-        let ty = match yes {
-            Term::Given(operand) => body.type_of(operand),
-            Term::Computed(index) => self.nodes[index].ty,
-        };
-        let choice = self.node(Op::Select, [yes, no, self.condition].into(), ty);
-        around.into_iter().rfold(choice, |inner, (outer, at)| {
-            let Node { op, ty, ref args, .. } = self.nodes[outer];
-            let mut args = args.clone();
-            args[at] = inner;
-            self.node(op, args, ty)
+        effects
+    }
+
+    fn value_of(&self, operand: Operand) -> Term {
+        let latest = self.assignments.iter().rfind(|assignment| operand == assignment.local.into());
+        latest.map_or(Term::Given(operand), |assignment| assignment.value)
+    }
+
+    fn terms(&self) -> impl Iterator<Item = Term> {
+        let stored = self.stores.iter().flat_map(|store| [store.address, store.value]);
+        stored.chain(self.assignments.iter().map(|assignment| assignment.value))
+    }
+}
+
+impl Store {
+    /// The address that gives the same place with a smaller offset.
+    fn address_for(self, offset: u32, terms: &mut Terms) -> Term {
+        if offset == self.access.offset {
+            return self.address;
+        }
+        let args = [self.address, Term::Given((self.access.offset - offset).into())][..].into();
+        terms.add(Node { op: Op::Binary(BinaryOp::Add), args, ty: Type::I32 })
+    }
+
+    fn choose(yes: Store, no: Store, body: &Body, terms: &mut Terms) -> Option<Store> {
+        if (yes.access.width, yes.access.region) != (no.access.width, no.access.region) {
+            return None;
+        }
+        let offset = yes.access.offset.min(no.access.offset);
+        let addresses = [yes, no].map(|store| store.address_for(offset, terms));
+        Some(Store {
+            access: Access { offset, ..yes.access },
+            address: terms.choose(body, addresses[0], addresses[1]),
+            value: terms.choose(body, yes.value, no.value),
         })
     }
+}
 
-    /// For each node, whether `roots` depend on it.
-    fn needed<'a>(&'a self, roots: impl Iterator<Item = &'a Term>) -> Vec<bool> {
-        let mut needed = vec![false; self.nodes.len()];
-        let mut work: Vec<&Term> = roots.collect();
-        while let Some(&term) = work.pop() {
-            if let Term::Computed(index) = term
-                && !std::mem::replace(&mut needed[index], true)
-            {
-                work.extend(&self.nodes[index].args);
-            }
+impl Blend {
+    /// There is none if the stores do not match, or if it would choose between the engine's references.
+    pub(super) fn new(
+        body: &Body,
+        condition: Operand,
+        sides: [&[Inst]; 2],
+        is_temporary: impl Fn(Local) -> bool,
+    ) -> Option<Self> {
+        let mut terms = Terms::new(condition);
+        let [yes, no] = sides.map(|side| Effects::of(side, body, &mut terms));
+        if yes.stores.len() != no.stores.len() {
+            return None;
         }
-        needed
+        let mut effects = Effects::default();
+        for (&a, &b) in yes.stores.iter().zip(&no.stores) {
+            effects.stores.push(Store::choose(a, b, body, &mut terms)?);
+        }
+        let assigned = yes.assignments.iter().chain(&no.assignments).map(|assignment| assignment.local);
+        let mut lasting: SmallVec<[Local; 8]> = assigned.filter(|&local| !is_temporary(local)).collect();
+        lasting.sort_unstable();
+        lasting.dedup();
+        for local in lasting {
+            let value = terms.choose(body, yes.value_of(local.into()), no.value_of(local.into()));
+            effects.assignments.push(Assignment { local, value });
+        }
+        let blend = Blend { needed: terms.needed_by(effects.terms()), terms, effects };
+        let has_reference = blend.nodes().any(|node| node.ty.is_reference());
+        (!has_reference).then_some(blend)
     }
 
-    fn write(
-        &self,
-        body: &mut Body,
-        needed: &[bool],
-        stores: &[(Op, Terms)],
-        assignments: impl Iterator<Item = (Local, Term)>,
-    ) -> Vec<Inst> {
-        let (mut insts, mut results) = (Vec::new(), vec![Operand::Null; self.nodes.len()]);
-        let operand = |results: &[Operand], term: Term| match term {
-            Term::Given(operand) => operand,
-            Term::Computed(index) => results[index],
-        };
-        let operands = |results: &[Operand], terms: &Terms| -> SmallVec<[Operand; 3]> {
-            terms.iter().map(|&term| operand(results, term)).collect()
-        };
-        for (index, node) in self.nodes.iter().enumerate().filter(|&(index, _)| needed[index]) {
+    pub(super) fn cost(&self) -> Cost {
+        let selects = self.nodes().filter(|node| self.terms.is_choice(node)).count();
+        Cost { selects, operations: self.nodes().count() - selects }
+    }
+
+    pub(super) fn write(&self, body: &mut Body) -> Vec<Inst> {
+        let mut insts = Vec::new();
+        let mut results = vec![Operand::Null; self.needed.len()];
+        for (index, node) in self.terms.nodes.iter().enumerate().filter(|&(index, _)| self.needed[index]) {
+            let args: SmallVec<[Operand; 3]> = node.args.iter().map(|&arg| operand(arg, &results)).collect();
             let result = body.locals.push(node.ty);
-            insts.push(Inst::new(node.op, &operands(&results, &node.args), &[result]));
+            insts.push(Inst::new(node.op, &args, &[result]));
             results[index] = result.into();
         }
-        insts.extend(stores.iter().map(|(op, args)| Inst::new(*op, &operands(&results, args), &[])));
+        for store in &self.effects.stores {
+            let args = [store.address, store.value].map(|arg| operand(arg, &results));
+            insts.push(Inst::new(Op::Store(store.access), &args, &[]));
+        }
         // Every value is read before any local is assigned.
         let mut copies = Vec::new();
-        for (target, term) in assignments {
-            let value = body.locals.push(body.locals[target]);
-            insts.push(Inst::copy(value, operand(&results, term)));
-            copies.push(Inst::copy(target, value));
+        for &Assignment { local, value } in &self.effects.assignments {
+            let mut source = operand(value, &results);
+            if let Term::Given(Operand::Local(given)) = value {
+                let saved = body.locals.push(body.locals[given]);
+                insts.push(Inst::copy(saved, given));
+                source = saved.into();
+            }
+            copies.push(Inst::copy(local, source));
         }
         insts.extend(copies);
         insts
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.terms.nodes.iter().zip(&self.needed).filter_map(|(node, &is_needed)| is_needed.then_some(node))
+    }
+}
+
+fn operand(term: Term, results: &[Operand]) -> Operand {
+    match term {
+        Term::Given(operand) => operand,
+        Term::Computed(index) => results[index],
     }
 }
