@@ -141,4 +141,70 @@ builtins! {
     CellSet = "_cell_set_" / 2,
     /// Whether two cells, or two buffers, are one and the same.
     Same = "_same_" / 2,
+    /// Whether two shared values are one and the same. Equal immutable values may or may not be.
+    Identical = "_identical_" / 2,
+    /// Its operand, of which the optimiser knows nothing.
+    Opaque = "_opaque_" / 1,
+    /// Whether an integer is less than another, both taken as unsigned.
+    Ltu = "_ltu_" / 2,
+    /// Whether an integer is at most another, both taken as unsigned.
+    Leu = "_leu_" / 2,
+    /// The unsigned quotient; stops the program on zero.
+    Divu = "_divu_" / 2,
+    /// The unsigned remainder; stops the program on zero.
+    Remu = "_remu_" / 2,
+    /// The number of leading zero bits.
+    Clz = "_clz_" / 1,
+    /// The number of trailing zero bits.
+    Ctz = "_ctz_" / 1,
+    /// The number of bits that are set.
+    Popcnt = "_popcnt_" / 1,
+    /// Whether the signed sum of two integers wraps.
+    AddOverflows = "_add_overflows_" / 2,
+    /// Whether the signed difference of two integers wraps.
+    SubOverflows = "_sub_overflows_" / 2,
+    /// Whether the signed product of two integers wraps.
+    MulOverflows = "_mul_overflows_" / 2,
+    /// `length byte`: bytes filled with the low byte of an `int`.
+    BytesNew = "_bytes_new_" / 2,
+    /// The number of bytes.
+    BytesLen = "_bytes_len_" / 1,
+    /// `b i`: one byte, from 0 to 255.
+    BytesGet = "_bytes_get_" / 2,
+    /// `b i byte`: stores the low byte of an `int` at `i`.
+    BytesSet = "_bytes_set_" / 3,
+    /// `target at source from length`: copies from bytes or a string. The ranges may overlap.
+    BytesCopy = "_bytes_copy_" / 5,
+    /// `target at length byte`: stores one byte throughout a range.
+    BytesFill = "_bytes_fill_" / 4,
+    /// `target at source from length`: copies elements. The ranges may overlap.
+    BufferCopy = "_buffer_copy_" / 5,
+    /// `target at length x`: stores `x` throughout a range.
+    BufferFill = "_buffer_fill_" / 4,
+    /// `b start length`: a string of what a range of bytes holds now.
+    StringOfBytes = "_string_of_bytes_" / 3,
+    /// `b start length`: stores some standard input, and gives how many bytes; 0 at the end.
+    Read = "_read_" / 3,
+    /// Writes out what has been printed.
+    Flush = "_flush_" / 0,
+    /// The number of arguments, the program's name included.
+    ArgCount = "_arg_count_" / 0,
+    /// One argument. Argument 0 is the program's name.
+    Arg = "_arg_" / 1,
+    /// The number of environment variables.
+    EnvCount = "_env_count_" / 0,
+    /// One environment variable, as `NAME=VALUE`.
+    Env = "_env_" / 1,
+    /// An `i64` of nanoseconds that never goes back.
+    Clock = "_clock_" / 0,
+    /// `path how`: a descriptor, or minus WASI's error number. `how` is 0 to read, 1 to write anew, 2 to append.
+    FileOpen = "_file_open_" / 2,
+    /// `descriptor b start length`: how many bytes were read, or minus the error number.
+    FileRead = "_file_read_" / 4,
+    /// `descriptor b start length`: how many bytes were written, or minus the error number.
+    FileWrite = "_file_write_" / 4,
+    /// Closes a descriptor, and gives 0 or minus the error number.
+    FileClose = "_file_close_" / 1,
+    /// Removes the file at a path, and gives 0 or minus the error number.
+    FileRemove = "_file_remove_" / 1,
 }

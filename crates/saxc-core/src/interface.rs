@@ -31,6 +31,8 @@ pub enum Crossing {
     Number(Number),
     /// As the address and length of a copy.
     String,
+    /// Mutable bytes, as the address and length of a copy.
+    Bytes,
     /// An array or buffer, as the address and length of a copy.
     Array(Number),
     /// As its components.
@@ -115,7 +117,7 @@ impl Interface {
         self.procs
             .iter()
             .flat_map(HostProc::leaves)
-            .any(|it| matches!(it, Crossing::String | Crossing::Array(_)))
+            .any(|it| matches!(it, Crossing::String | Crossing::Bytes | Crossing::Array(_)))
     }
 }
 
@@ -131,6 +133,7 @@ impl Survey<'_> {
         let direct = match self.types.head(ty) {
             TypeKind::Unit => Some(Crossing::Unit),
             TypeKind::String => Some(Crossing::String),
+            TypeKind::Bytes => Some(Crossing::Bytes),
             TypeKind::Array(_, element) | TypeKind::Buffer(_, element) => {
                 self.number(element).map(Crossing::Array)
             }

@@ -28,7 +28,7 @@ fn host_reps<'a>(crossings: impl IntoIterator<Item = &'a Crossing>) -> Vec<Rep> 
         Crossing::Unit | Crossing::Pair(_) => vec![],
         Crossing::Boolean | Crossing::Handle(_) => vec![Rep::I32],
         Crossing::Number(number) => vec![rep_of(number)],
-        Crossing::String | Crossing::Array(_) => vec![Rep::I32; 2],
+        Crossing::String | Crossing::Bytes | Crossing::Array(_) => vec![Rep::I32; 2],
     };
     crossings.into_iter().flat_map(Crossing::leaves).flat_map(reps).collect()
 }
@@ -36,7 +36,7 @@ fn host_reps<'a>(crossings: impl IntoIterator<Item = &'a Crossing>) -> Vec<Rep> 
 /// The element of what crosses by address and length.
 fn element(leaf: &Crossing) -> Option<Rep> {
     match *leaf {
-        Crossing::String => Some(Rep::I32),
+        Crossing::String | Crossing::Bytes => Some(Rep::I32),
         Crossing::Array(number) => Some(rep_of(number)),
         _ => None,
     }
@@ -160,7 +160,7 @@ fn array_reps(layout: &Layout, crossing: &Crossing, ty: Ty, reps: &mut Vec<Rep>)
         Crossing::Pair(parts) => {
             (0..2).for_each(|n| array_reps(layout, &parts[n], component(layout, ty, n), reps))
         }
-        Crossing::String | Crossing::Array(_) => reps.extend(layout.reps(ty)),
+        Crossing::String | Crossing::Bytes | Crossing::Array(_) => reps.extend(layout.reps(ty)),
         _ => {}
     }
 }
@@ -192,7 +192,7 @@ impl Gate<'_> {
         let layout = self.input.layout;
         match *crossing {
             Crossing::Unit => {}
-            Crossing::Number(_) | Crossing::String | Crossing::Array(_) => {
+            Crossing::Number(_) | Crossing::String | Crossing::Bytes | Crossing::Array(_) => {
                 out.push((value[0], element(crossing)))
             }
             Crossing::Pair(ref parts) => {
@@ -251,7 +251,7 @@ impl Gate<'_> {
         match *crossing {
             Crossing::Unit => Values::new(),
             Crossing::Number(_) => rest.number(),
-            Crossing::String | Crossing::Array(_) => rest.arrays.next().into_iter().collect(),
+            Crossing::String | Crossing::Bytes | Crossing::Array(_) => rest.arrays.next().into_iter().collect(),
             Crossing::Pair(ref parts) => {
                 let [first, second] = [0, 1].map(|n| self.inward(&parts[n], component(layout, ty, n), rest));
                 self.at.pair(layout, self.data, ty, [&first, &second])

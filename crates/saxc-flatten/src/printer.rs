@@ -134,6 +134,7 @@ impl Printer<'_, '_> {
                 at.push(Op::Routine(Routine::PrintEscaped), value, &[]);
                 "\""
             }
+            TypeKind::Bytes => "<bytes>",
             TypeKind::Function { .. } => "<fun>",
             TypeKind::Record(..) => "<record>",
             TypeKind::Lazy(_) => "<lazy>",

@@ -3,6 +3,8 @@
 //! An update copies one path, so its cost does not depend on who else holds the array, and the interpreter
 //! needs no notion of a last reference.
 
+use std::ops::Range;
+
 use crate::Failure;
 use crate::heap::{Heap, Object, Value, ill_typed};
 
@@ -21,6 +23,14 @@ fn digit(index: usize, levels_below: u32) -> usize {
 
 pub(crate) fn check_index(index: i32, length: usize) -> Result<usize, Failure> {
     usize::try_from(index).ok().filter(|&index| index < length).ok_or(Failure::IndexOutOfBounds)
+}
+
+/// The `count` positions from `start`, which must all be below `length`.
+pub(crate) fn check_range(start: Value, count: Value, length: usize) -> Result<Range<usize>, Failure> {
+    match (usize::try_from(start.int()), usize::try_from(count.int())) {
+        (Ok(start), Ok(count)) if start + count <= length => Ok(start..start + count),
+        _ => Err(Failure::IndexOutOfBounds),
+    }
 }
 
 impl Heap {

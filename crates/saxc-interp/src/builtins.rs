@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use saxc_core::{Builtin, Label, TypeId};
 
-use crate::array::check_index;
+use crate::array::{check_index, check_range};
 use crate::heap::{Object, Value, ill_typed};
 use crate::machine::Machine;
 use crate::{Failure, numbers};
@@ -18,13 +18,22 @@ fn check_length(length: i32) -> Result<u32, Failure> {
     u32::try_from(length).ok().filter(|&length| length < ELEMENT_LIMIT).ok_or(Failure::InvalidLength)
 }
 
+pub(crate) fn range_of<T>(whole: &mut [T], start: Value, count: Value) -> Result<&mut [T], Failure> {
+    let range = check_range(start, count, whole.len())?;
+    Ok(&mut whole[range])
+}
+
 impl Machine<'_> {
     pub(crate) fn builtin(&mut self, op: Builtin, args: &[Value], result: TypeId) -> Result<Value, Failure> {
         use Builtin::*;
         Ok(match op {
-            Add | Sub | Mul | Div | Rem | And | Or | Xor | Shl | Shr | Shru => {
+            Add | Sub | Mul | Div | Rem | And | Or | Xor | Shl | Shr | Shru | Divu | Remu => {
                 numbers::arithmetic(op, args[0], args[1])?
             }
+            Ltu | Leu | AddOverflows | SubOverflows | MulOverflows => {
+                self.boolean(numbers::test(op, args[0], args[1]))
+            }
+            Clz | Ctz | Popcnt => numbers::count_bits(op, args[0]),
             Neg => numbers::negate(args[0]),
             Eqz => self.boolean(matches!(args[0], Value::Int(0) | Value::I64(0))),
             Eq => self.boolean(self.compare(args[0], args[1]).is_some_and(Ordering::is_eq)),
@@ -44,13 +53,17 @@ impl Machine<'_> {
             Show => self.string(numbers::show(args[0]).as_bytes()),
             ShowFixed => self.string(numbers::show_fixed(args[0].f64(), args[1].int()).as_bytes()),
             ShowExponent => self.string(numbers::show_exponent(args[0].f64(), args[1].int()).as_bytes()),
-            StringLen => Value::Int(self.heap.string(args[0]).len() as i32),
-            StringGet => {
+            StringLen | BytesLen => Value::Int(self.heap.string(args[0]).len() as i32),
+            StringGet | BytesGet => {
                 let bytes = self.heap.string(args[0]);
                 Value::Int(bytes[check_index(args[1].int(), bytes.len())?].into())
             }
             StringConcat => self.concatenate(args[0], args[1])?,
-            StringSlice => self.slice(args[0], args[1].int(), args[2].int())?,
+            StringSlice | StringOfBytes => {
+                let whole = self.heap.string(args[0]);
+                let part = Arc::from(&whole[check_range(args[1], args[2], whole.len())?]);
+                self.heap.alloc(Object::String(part))
+            }
             StringCompare => Value::Int(self.heap.string(args[0]).cmp(self.heap.string(args[1])) as i32),
             StringOfByte => self.string([args[0].int() as u8]),
             StringOfBuffer => {
@@ -95,6 +108,34 @@ impl Machine<'_> {
                 Value::Unit
             }
             Same => self.boolean(args[0].address() == args[1].address()),
+            Identical => self.boolean(self.identical(args[0], args[1])),
+            Opaque => args[0],
+
+            BytesNew => {
+                let length = usize::try_from(args[0].int()).map_err(|_| Failure::InvalidLength)?;
+                self.check_room(length as u64)?;
+                self.heap.alloc(Object::Bytes(vec![args[1].int() as u8; length].into()))
+            }
+            BytesSet => {
+                let bytes = self.heap.bytes_mut(args[0]);
+                bytes[check_index(args[1].int(), bytes.len())?] = args[2].int() as u8;
+                Value::Unit
+            }
+            BytesCopy | BufferCopy => {
+                self.copy(op, args)?;
+                Value::Unit
+            }
+            BytesFill => {
+                range_of(self.heap.bytes_mut(args[0]), args[1], args[2])?.fill(args[3].int() as u8);
+                Value::Unit
+            }
+            BufferFill => {
+                range_of(self.buffer(args[0]), args[1], args[2])?.fill(args[3]);
+                Value::Unit
+            }
+
+            Read | Flush | ArgCount | Arg | EnvCount | Env | Clock | FileOpen | FileRead | FileWrite
+            | FileClose | FileRemove => self.ask_host(op, args)?,
             _ => unreachable!("`{}` is missing from the interpreter", op.name()),
         })
     }
@@ -112,7 +153,7 @@ impl Machine<'_> {
         }
     }
 
-    fn string(&mut self, bytes: impl Into<Arc<[u8]>>) -> Value {
+    pub(crate) fn string(&mut self, bytes: impl Into<Arc<[u8]>>) -> Value {
         self.heap.alloc(Object::String(bytes.into()))
     }
 
@@ -123,13 +164,31 @@ impl Machine<'_> {
         Ok(self.string(parts.concat()))
     }
 
-    fn slice(&mut self, string: Value, start: i32, length: i32) -> Result<Value, Failure> {
-        let part = || {
-            let (start, length) = (usize::try_from(start).ok()?, usize::try_from(length).ok()?);
-            self.heap.string(string).get(start..start + length).map(Arc::<[u8]>::from)
-        };
-        let part = part().ok_or(Failure::IndexOutOfBounds)?;
-        Ok(self.string(part))
+    /// Copies `length` elements or bytes, as if through a third place.
+    fn copy(&mut self, op: Builtin, args: &[Value]) -> Result<(), Failure> {
+        let &[target, at, source, from, length] = args else { ill_typed("five operands") };
+        if op == Builtin::BytesCopy {
+            let source = self.heap.string(source);
+            let part = source[check_range(from, length, source.len())?].to_vec();
+            range_of(self.heap.bytes_mut(target), at, length)?.copy_from_slice(&part);
+        } else {
+            let part = range_of(self.buffer(source), from, length)?.to_vec();
+            range_of(self.buffer(target), at, length)?.copy_from_slice(&part);
+        }
+        Ok(())
+    }
+
+    /// Alternatives with nothing in them have no identity, as in compiled code.
+    fn identical(&self, left: Value, right: Value) -> bool {
+        match (left, right) {
+            (Value::Unit, _) => true,
+            (Value::F64(a), Value::F64(b)) => a.to_bits() == b.to_bits(),
+            (Value::Object(a), Value::Object(b)) => match (self.heap.get(left), self.heap.get(right)) {
+                (Object::Alternative(a, Value::Unit), Object::Alternative(b, Value::Unit)) => a == b,
+                _ => a == b,
+            },
+            _ => self.compare(left, right) == Some(Ordering::Equal),
+        }
     }
 
     /// Refuses an object that alone would pass the limit, before the host is asked for it.

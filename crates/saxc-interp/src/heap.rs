@@ -27,6 +27,7 @@ pub(crate) enum Object {
     Pair(Value, Value),
     Alternative(Label, Value),
     String(Arc<[u8]>),
+    Bytes(Box<[u8]>),
     /// A function or lazy record, or the code of a thunk.
     Closure {
         code: CmdId,
@@ -85,6 +86,7 @@ impl Object {
     fn bytes(&self) -> u64 {
         let outside = match self {
             Self::String(bytes) => bytes.len(),
+            Self::Bytes(bytes) => bytes.len(),
             Self::Closure { captures: values, .. } | Self::Branch(values) | Self::Buffer(values) => {
                 mem::size_of_val(&**values)
             }
@@ -95,7 +97,7 @@ impl Object {
 
     fn for_each_child(&self, mut visit: impl FnMut(Value)) {
         match *self {
-            Self::Free | Self::String(_) | Self::Thunk(Thunk::Running) => {}
+            Self::Free | Self::String(_) | Self::Bytes(_) | Self::Thunk(Thunk::Running) => {}
             Self::Pair(first, second) => [first, second].into_iter().for_each(visit),
             Self::Alternative(_, value)
             | Self::Thunk(Thunk::Delayed(value) | Thunk::Done(value))
@@ -130,8 +132,17 @@ impl Heap {
         &mut self.objects[value.address()]
     }
 
+    /// The contents of a string, or of mutable bytes.
     pub(crate) fn string(&self, value: Value) -> &[u8] {
-        let Object::String(bytes) = self.get(value) else { ill_typed("a string") };
+        match self.get(value) {
+            Object::String(bytes) => bytes,
+            Object::Bytes(bytes) => bytes,
+            _ => ill_typed("a string"),
+        }
+    }
+
+    pub(crate) fn bytes_mut(&mut self, value: Value) -> &mut [u8] {
+        let Object::Bytes(bytes) = self.get_mut(value) else { ill_typed("bytes") };
         bytes
     }
 

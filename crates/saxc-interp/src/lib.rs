@@ -9,6 +9,7 @@
 mod array;
 mod builtins;
 mod heap;
+mod host;
 mod machine;
 mod numbers;
 mod places;
@@ -19,6 +20,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use saxc_core::{ProcId, Program};
+
+pub use host::{Errno, Host, Isolated, OpenMode};
 
 /// What a run may use before it is stopped.
 #[derive(Clone, Debug)]
@@ -83,6 +86,9 @@ pub enum Failure {
         /// Its name in that module.
         name: Arc<str>,
     },
+    /// The host could not give `_read_` the standard input.
+    #[error("cannot read the input")]
+    Input,
     /// The sink refused some output.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
@@ -105,10 +111,10 @@ pub fn run(
     limits: &Limits,
     output: &mut dyn io::Write,
 ) -> Result<(), Failure> {
-    run_with(program, entry_points, true, limits, output, &mut io::sink())
+    run_with(program, entry_points, true, limits, output, &mut io::sink(), &mut Isolated)
 }
 
-/// Like [`run`], with a sink for standard error, and the choice not to print the values.
+/// Like [`run`], with a sink for standard error, a host, and the choice not to print the values.
 ///
 /// # Errors
 ///
@@ -120,9 +126,10 @@ pub fn run_with(
     limits: &Limits,
     output: &mut dyn io::Write,
     errors: &mut dyn io::Write,
+    host: &mut dyn Host,
 ) -> Result<(), Failure> {
     let places = places::Places::of(program);
-    let mut machine = machine::Machine::new(program, &places, limits, output, errors);
+    let mut machine = machine::Machine::new(program, &places, limits, output, errors, host);
     for &proc in entry_points {
         let value = machine.run(proc)?;
         if print_values {

@@ -10,7 +10,7 @@ use saxc_core::{Body, CmdId, CmdKind, Label, Literal, ProcId, Program, TypeKind,
 
 use crate::heap::{Heap, Object, Thunk, Value, ill_typed};
 use crate::places::{Place, Places};
-use crate::{Failure, Limits};
+use crate::{Failure, Host, Limits};
 
 pub(crate) struct Machine<'a> {
     program: &'a Program,
@@ -18,6 +18,7 @@ pub(crate) struct Machine<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) output: &'a mut dyn io::Write,
     pub(crate) errors: &'a mut dyn io::Write,
+    pub(crate) host: &'a mut dyn Host,
     /// A copy of the program's, since unfolding a type adds to the table.
     pub(crate) types: Types,
     pub(crate) heap: Heap,
@@ -56,6 +57,7 @@ impl<'a> Machine<'a> {
         limits: &'a Limits,
         output: &'a mut dyn io::Write,
         errors: &'a mut dyn io::Write,
+        host: &'a mut dyn Host,
     ) -> Self {
         Self {
             program,
@@ -63,6 +65,7 @@ impl<'a> Machine<'a> {
             limits,
             output,
             errors,
+            host,
             types: program.types.clone(),
             heap: Heap::default(),
             variables: Vec::new(),

@@ -13,9 +13,11 @@ macro_rules! integer_arithmetic {
             Builtin::Add => $a.wrapping_add($b),
             Builtin::Sub => $a.wrapping_sub($b),
             Builtin::Mul => $a.wrapping_mul($b),
-            Builtin::Div | Builtin::Rem if $b == 0 => return Err(Failure::DivisionByZero),
+            Builtin::Div | Builtin::Rem | Builtin::Divu | Builtin::Remu if $b == 0 => return Err(Failure::DivisionByZero),
             Builtin::Div => $a.wrapping_div($b),
             Builtin::Rem => $a.wrapping_rem($b),
+            Builtin::Divu => ($a.cast_unsigned() / $b.cast_unsigned()).cast_signed(),
+            Builtin::Remu => ($a.cast_unsigned() % $b.cast_unsigned()).cast_signed(),
             Builtin::And => $a & $b,
             Builtin::Or => $a | $b,
             Builtin::Xor => $a ^ $b,
@@ -40,6 +42,43 @@ pub(crate) fn arithmetic(op: Builtin, left: Value, right: Value) -> Result<Value
         }),
         _ => ill_typed("two numbers of one type"),
     })
+}
+
+macro_rules! integer_test {
+    ($op:expr, $a:expr, $b:expr) => {
+        match $op {
+            Builtin::Ltu => $a.cast_unsigned() < $b.cast_unsigned(),
+            Builtin::Leu => $a.cast_unsigned() <= $b.cast_unsigned(),
+            Builtin::AddOverflows => $a.checked_add($b).is_none(),
+            Builtin::SubOverflows => $a.checked_sub($b).is_none(),
+            Builtin::MulOverflows => $a.checked_mul($b).is_none(),
+            _ => ill_typed("a test of integers"),
+        }
+    };
+}
+
+pub(crate) fn test(op: Builtin, left: Value, right: Value) -> bool {
+    match (left, right) {
+        (Value::Int(a), Value::Int(b)) => integer_test!(op, a, b),
+        (Value::I64(a), Value::I64(b)) => integer_test!(op, a, b),
+        _ => ill_typed("two integers of one type"),
+    }
+}
+
+pub(crate) fn count_bits(op: Builtin, number: Value) -> Value {
+    macro_rules! count {
+        ($n:expr) => {
+            match op {
+                Builtin::Clz => $n.leading_zeros(),
+                Builtin::Ctz => $n.trailing_zeros(),
+                _ => $n.count_ones(),
+            }
+        };
+    }
+    match number {
+        Value::I64(n) => Value::I64(count!(n).into()),
+        other => Value::Int(count!(other.int()).cast_signed()),
+    }
 }
 
 pub(crate) fn negate(number: Value) -> Value {

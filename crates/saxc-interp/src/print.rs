@@ -66,6 +66,7 @@ impl Machine<'_> {
             Object::Closure { code, .. } if self.is_record(code) => "<record>",
             Object::Closure { .. } => "<fun>",
             Object::Thunk(_) => "<lazy>",
+            Object::Bytes(_) => "<bytes>",
             Object::Cell(_) => "<cell>",
             Object::Buffer(_) => "<buffer>",
             Object::Free | Object::Branch(_) => ill_typed("a value"),

@@ -234,7 +234,7 @@ impl Layout {
         };
         let modes: Vec<Mode> = members.iter().map(mode).collect();
         let form = match self.class_kind(index) {
-            TypeKind::String => Form::Bytes,
+            TypeKind::String | TypeKind::Bytes => Form::Bytes,
             TypeKind::Function { .. } | TypeKind::Record(..) => Form::Closure,
             TypeKind::Lazy(_) | TypeKind::Cell(..) => Form::Mutable,
             kind @ (TypeKind::Array(..) | TypeKind::Buffer(..)) => {

@@ -184,9 +184,17 @@ impl Finder<'_> {
                 self.graph.meet(array, ty);
                 self.in_slot(element, self.graph.slot(ty, 0));
             }
-            (Builtin::BufferSet | Builtin::CellSet, &[container, .., element]) => {
+            (Builtin::BufferSet | Builtin::BufferFill | Builtin::CellSet, &[container, .., element]) => {
                 let container = self.var(container);
                 self.in_slot(element, self.graph.slot(container, 0));
+            }
+            (Builtin::BufferCopy, &[first, _, second, ..]) | (Builtin::Identical, &[first, second]) => {
+                let (first, second) = (self.var(first), self.var(second));
+                self.graph.meet(first, second);
+            }
+            (Builtin::Opaque, &[value]) => {
+                let value = self.var(value);
+                self.graph.meet(value, ty);
             }
             _ => {}
         }

@@ -35,6 +35,8 @@ const string = {
   receive: (numbers, host) => decode(host.view(Uint8Array, ...take(numbers, 2))),
 };
 
+const bytes = { ...string, receive: (numbers, host) => host.view(Uint8Array, ...take(numbers, 2)).slice() };
+
 const array = (Typed) => ({
   send(value, parcel) {
     const element = { Int32Array: Number.isInteger, BigInt64Array: (n) => typeof n === "bigint" }[Typed.name];

@@ -38,7 +38,7 @@ pub use saxc_ast::{
 };
 pub use saxc_c::{CBackend, COutput};
 pub use saxc_check::Dialect;
-pub use saxc_interp::{Failure, Limits};
+pub use saxc_interp::{Errno, Failure, Host, Isolated, Limits, OpenMode};
 pub use saxc_lir::{self as lir, Backend};
 pub use saxc_memory::{Discipline, MemoryModel};
 pub use saxc_parse::{MAX_NESTING, MAX_SOURCE_BYTES, decode, parse, parse_recovering};
@@ -80,9 +80,26 @@ pub fn interpret_with_errors(
     output: &mut dyn io::Write,
     errors: &mut dyn io::Write,
 ) -> Result<(), Error> {
+    interpret_with_host(program, options, limits, output, errors, &mut Isolated)
+}
+
+/// Like [`interpret_with_errors`], with a host for the program's input, files, arguments, environment and clock.
+/// `saxc_runner::Runner::host` gives the real ones.
+///
+/// # Errors
+///
+/// As for [`interpret`].
+pub fn interpret_with_host(
+    program: &Program,
+    options: &Options,
+    limits: &Limits,
+    output: &mut dyn io::Write,
+    errors: &mut dyn io::Write,
+    host: &mut dyn Host,
+) -> Result<(), Error> {
     let program = checked(program, options)?;
     let entries = options.entry_points(&program);
-    Ok(saxc_interp::run_with(&program, &entries, options.print_values, limits, output, errors)?)
+    Ok(saxc_interp::run_with(&program, &entries, options.print_values, limits, output, errors, host)?)
 }
 
 /// Checks and compiles `program`.

@@ -89,6 +89,7 @@ impl Writer<'_> {
             Crossing::Number(Number::I64) => "i64".into(),
             Crossing::Number(Number::F64) => "f64".into(),
             Crossing::String => "string".into(),
+            Crossing::Bytes => "bytes".into(),
             Crossing::Array(number) => format!("array({})", typed_array(number)),
             Crossing::Pair(ref parts) => {
                 format!("pair({}, {})", self.converter(&parts[0]), self.converter(&parts[1]))
@@ -143,7 +144,8 @@ impl Writer<'_> {
             (Crossing::Number(Number::I64), _) => "bigint".into(),
             (Crossing::Number(_), _) => "number".into(),
             (Crossing::String, Toward::Host) => "string".into(),
-            (Crossing::String, Toward::Program) => "string | Uint8Array".into(),
+            (Crossing::Bytes, Toward::Host) => "Uint8Array".into(),
+            (Crossing::String | Crossing::Bytes, Toward::Program) => "string | Uint8Array".into(),
             (&Crossing::Array(number), Toward::Host) => typed_array(number).into(),
             (&Crossing::Array(number), Toward::Program) => {
                 format!(

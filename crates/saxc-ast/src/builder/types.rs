@@ -30,6 +30,11 @@ impl Builder {
         self.builtin_type("string", &[])
     }
 
+    /// `bytes`: mutable bytes.
+    pub fn bytes_type(&self) -> Ty {
+        self.builtin_type("bytes", &[])
+    }
+
     /// `array[contents]`: an immutable array.
     pub fn array_type(&self, contents: Ty) -> Ty {
         self.builtin_type("array", &[contents])

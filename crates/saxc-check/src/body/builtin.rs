@@ -1,7 +1,7 @@
 //! The types of builtins, which follow from their operands and their destination.
 
 use saxc_ast::{GenericArg, Ident};
-use saxc_core::{Builtin, CmdKind, Label, Literal, TypeId, TypeKind};
+use saxc_core::{Builtin, CmdKind, Label, Literal, Mode, TypeId, TypeKind};
 
 use super::BodyChecker;
 use crate::checker::{Checked, reject};
@@ -9,6 +9,8 @@ use crate::checker::{Checked, reject};
 const INT: TypeId = TypeId::INT;
 const F64: TypeId = TypeId::F64;
 const STRING: TypeId = TypeId::STRING;
+const BYTES: TypeId = TypeId::BYTES;
+const UNIT: TypeId = TypeId::UNIT;
 
 /// The types at which an overloaded builtin works, and what a message calls them.
 type Class = (&'static [TypeId], &'static str);
@@ -16,6 +18,7 @@ type Class = (&'static [TypeId], &'static str);
 const INTEGERS: Class = (&[INT, TypeId::I64], "`int` or `i64`");
 const NUMBERS: Class = (&[INT, TypeId::I64, F64], "a number");
 const ORDERED: Class = (&[INT, TypeId::I64, F64, STRING], "a number or string");
+const TEXTS: Class = (&[BYTES, STRING], "`bytes` or `string`");
 
 #[derive(Clone, Copy)]
 enum Container {
@@ -76,10 +79,10 @@ impl BodyChecker<'_, '_> {
         use Container::{Array, Buffer, Cell};
         match op {
             Add | Sub | Mul | Div | Neg => self.alike(args, NUMBERS).and_then(|ty| self.produces(ty)),
-            Rem | And | Or | Xor | Shl | Shr | Shru => {
+            Rem | And | Or | Xor | Shl | Shr | Shru | Divu | Remu | Clz | Ctz | Popcnt => {
                 self.alike(args, INTEGERS).and_then(|ty| self.produces(ty))
             }
-            Eqz => self.alike(args, INTEGERS).and_then(|_| self.produces_boolean()),
+            Eqz | Ltu | Leu | AddOverflows | SubOverflows | MulOverflows => self.alike(args, INTEGERS).and_then(|_| self.produces_boolean()),
             Eq | Lt | Le => self.alike(args, ORDERED).and_then(|_| self.produces_boolean()),
             Sqrt | Abs | Floor | Ceil => self.typed(args, &[F64], F64),
             Convert => {
@@ -104,7 +107,7 @@ impl BodyChecker<'_, '_> {
                 }
                 self.produces(STRING)
             }
-            Print | PrintError => self.typed(args, &[STRING], TypeId::UNIT),
+            Print | PrintError => self.typed(args, &[STRING], UNIT),
             Abort => self.operands(args, &[STRING]),
             Exit => self.operands(args, &[INT]),
 
@@ -119,11 +122,11 @@ impl BodyChecker<'_, '_> {
             BufferLen => self.element_of(args[0], Buffer).and_then(|_| self.produces(INT)),
             BufferSet => self
                 .element_of(args[0], Buffer)
-                .and_then(|ty| self.typed(&args[1..], &[INT, ty], TypeId::UNIT)),
+                .and_then(|ty| self.typed(&args[1..], &[INT, ty], UNIT)),
             CellNew => self.dest_element(Cell).and_then(|ty| self.operands(args, &[ty])),
             CellGet => self.element_of(args[0], Cell).and_then(|ty| self.produces(ty)),
             CellSet => {
-                self.element_of(args[0], Cell).and_then(|ty| self.typed(&args[1..], &[ty], TypeId::UNIT))
+                self.element_of(args[0], Cell).and_then(|ty| self.typed(&args[1..], &[ty], UNIT))
             }
             Same => {
                 let (var, ty) = self.variable(args[0])?;
@@ -134,8 +137,73 @@ impl BodyChecker<'_, '_> {
                 };
                 self.element_of(args[1], container).and_then(|_| self.produces_boolean())
             }
+            Identical => self.identical(args[0], args[1]),
+            Opaque => {
+                self.kept_by(args[0], Mode::Linear, "a first-class value")?;
+                self.operands(args, &[self.dest.ty])
+            }
+
+            BytesNew => self.typed(args, &[INT, INT], BYTES),
+            BytesLen => self.typed(args, &[BYTES], INT),
+            BytesGet => self.typed(args, &[BYTES, INT], INT),
+            BytesSet => self.typed(args, &[BYTES, INT, INT], UNIT),
+            BytesCopy => {
+                let source = self.alike(&args[2..3], TEXTS)?;
+                self.typed(args, &[BYTES, INT, source, INT, INT], UNIT)
+            }
+            BytesFill => self.typed(args, &[BYTES, INT, INT, INT], UNIT),
+            BufferCopy => self.buffer_copy(args),
+            BufferFill => {
+                self.element_of(args[0], Buffer).and_then(|ty| self.typed(&args[1..], &[INT, INT, ty], UNIT))
+            }
+            StringOfBytes => self.typed(args, &[BYTES, INT, INT], STRING),
+
+            Read => self.typed(args, &[BYTES, INT, INT], INT),
+            Flush => self.produces(UNIT),
+            ArgCount | EnvCount => self.produces(INT),
+            Arg | Env => self.typed(args, &[INT], STRING),
+            Clock => self.produces(TypeId::I64),
+            FileOpen => self.typed(args, &[STRING, INT], INT),
+            FileRead | FileWrite => self.typed(args, &[INT, BYTES, INT, INT], INT),
+            FileClose => self.typed(args, &[INT], INT),
+            FileRemove => self.typed(args, &[STRING], INT),
             _ => unreachable!("`{}` has no typing rule", op.name()),
         }
+    }
+
+    /// The type of a variable, which a cell of mode `holder` must be able to keep.
+    fn kept_by(&mut self, name: Ident, holder: Mode, expected: &str) -> Checked<TypeId> {
+        let (var, ty) = self.variable(name)?;
+        match self.cx.misfit(ty, holder) {
+            Some(_) => Err(self.about_var(name, var, expected).into()),
+            None => Ok(ty),
+        }
+    }
+
+    /// Either operand may have the wider type.
+    fn identical(&mut self, left: Ident, right: Ident) -> Checked<()> {
+        let left_type = self.kept_by(left, Mode::Shared, "a shared value")?;
+        let right_type = self.kept_by(right, Mode::Shared, "a shared value")?;
+        if self.cx.subtype(left_type, right_type).is_err() {
+            self.operand(right, left_type)?;
+        }
+        self.produces_boolean()
+    }
+
+    /// Second-class elements may only move within their buffer, since another may outlive them.
+    fn buffer_copy(&mut self, args: &[Ident]) -> Checked<()> {
+        let stored = self.element_of(args[0], Container::Buffer)?;
+        let copied = self.element_of(args[2], Container::Buffer)?;
+        let (target, (source, source_type)) = (self.variable(args[0])?.0, self.variable(args[2])?);
+        if self.cx.subtype(copied, stored).is_err() {
+            let expected = format!("a buffer of `{}`", self.cx.show(stored));
+            return Err(self.about_var(args[2], source, expected).into());
+        }
+        if target != source && self.cx.program.types.is_second_class(copied) {
+            let error = self.about_var(args[2], source, "a buffer of first-class elements");
+            return Err(error.with_note("second-class elements may be copied only within one buffer").into());
+        }
+        self.typed(&args[1..], &[INT, source_type, INT, INT], UNIT)
     }
 
     fn operands(&mut self, args: &[Ident], types: &[TypeId]) -> Checked<()> {
@@ -161,7 +229,7 @@ impl BodyChecker<'_, '_> {
         let (types, ty) = (&mut self.cx.program.types, self.dest.ty);
         let is_sum = matches!(types.head(ty), TypeKind::Sum(..));
         let has_unit =
-            |label| types.field(ty, label).is_some_and(|payload| types.unfold(payload) == TypeId::UNIT);
+            |label| types.field(ty, label).is_some_and(|payload| types.unfold(payload) == UNIT);
         if is_sum && [Label::FALSE, Label::TRUE].into_iter().all(has_unit) {
             return Ok(());
         }

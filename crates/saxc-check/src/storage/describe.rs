@@ -78,7 +78,7 @@ impl<'c, 'a> Description<'c, 'a> {
                 self.make(args, Storage::Fixed)
             }
             (ArrayGet | BufferGet | CellGet, &[cell, ..]) => Command::Load { cell: self.var(cell), result },
-            (BufferSet | CellSet, &[cell, .., value]) => {
+            (BufferSet | BufferFill | CellSet, &[cell, .., value]) => {
                 Command::Store { cell: self.var(cell), value: self.operand(value) }
             }
             _ => Command::Primitive(args.iter().map(|&arg| self.var(arg)).collect()),

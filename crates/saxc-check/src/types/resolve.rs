@@ -201,6 +201,7 @@ impl Checker<'_> {
                 "i64" => (Meaning::Plain(TypeId::I64), 0),
                 "f64" => (Meaning::Plain(TypeId::F64), 0),
                 "string" => (Meaning::Plain(TypeId::STRING), 0),
+                "bytes" => (Meaning::Plain(TypeId::BYTES), 0),
                 "lazy" => (Meaning::Lazy, 1),
                 "array" => (Meaning::Container(TypeKind::Array), 1),
                 "buffer" => (Meaning::Container(TypeKind::Buffer), 1),

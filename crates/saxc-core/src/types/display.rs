@@ -67,6 +67,7 @@ impl Printer<'_, '_> {
             TypeKind::I64 => self.f.write_str("i64"),
             TypeKind::F64 => self.f.write_str("f64"),
             TypeKind::String => self.f.write_str("string"),
+            TypeKind::Bytes => self.f.write_str("bytes"),
             TypeKind::Var(var) => self.f.write_str(&types.type_vars[*var].name),
             TypeKind::Pair(first, second) => {
                 self.ty(*first, word, Context::Operand)?;

@@ -20,6 +20,8 @@ impl TypeId {
     pub const F64: Self = Self(3);
     /// `string`.
     pub const STRING: Self = Self(4);
+    /// `bytes`.
+    pub const BYTES: Self = Self(5);
 }
 
 /// An interned label. Labels are ordered by when they were interned, not by name.
@@ -102,6 +104,8 @@ pub enum TypeKind {
     F64,
     /// Immutable shared bytes.
     String,
+    /// Mutable shared bytes.
+    Bytes,
     /// `A * B`, which has no mode of its own.
     Pair(TypeId, TypeId),
     /// `+{...}`, sorted by label.
@@ -154,7 +158,7 @@ impl TypeKind {
     /// Visits the types directly inside this one, from left to right.
     pub fn for_each_child(&self, mut visit: impl FnMut(TypeId)) {
         match self {
-            Self::Unit | Self::Int | Self::I64 | Self::F64 | Self::String | Self::Var(_) => {}
+            Self::Unit | Self::Int | Self::I64 | Self::F64 | Self::String | Self::Bytes | Self::Var(_) => {}
             Self::Pair(first, second) | Self::Function { arg: first, result: second, .. } => {
                 visit(*first);
                 visit(*second);

@@ -106,6 +106,9 @@ impl<'a> Description<'a> {
             } => {
                 self.hold_elements(*ty, body);
             }
+            CmdKind::Builtin { op: Builtin::BufferCopy, args } => {
+                self.hold_elements(self.program.vars[args[0]].ty, body);
+            }
             _ => kind.for_each_binder(|variable| self.bind(variable, body)),
         }
     }

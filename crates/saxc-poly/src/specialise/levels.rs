@@ -84,6 +84,7 @@ impl Levels {
             | TypeKind::I64
             | TypeKind::F64
             | TypeKind::String
+            | TypeKind::Bytes
             | TypeKind::Var(_) => kind.clone(),
         }
     }

@@ -150,7 +150,7 @@ impl<'a> Description<'a> {
             (ArrayGet | BufferGet | CellGet, &[cell, ..]) => {
                 Command::Load { cell: var(cell), result: self.class_of(ty) }
             }
-            (BufferSet | CellSet, &[cell, .., value]) => {
+            (BufferSet | BufferFill | CellSet, &[cell, .., value]) => {
                 Command::Store { cell: var(cell), value: Operand { var: var(value), limit: None } }
             }
             _ => primitive(args),
