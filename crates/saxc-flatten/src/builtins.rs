@@ -1,5 +1,8 @@
 //! The builtins, with their checks made explicit so that the optimiser can remove them.
 
+mod identity;
+mod ranges;
+
 use saxc_core::{Builtin, CmdId, VarId};
 use saxc_layout::Ty;
 use saxc_mir::{Failure, Op, Place, Prim, Rep, Routine, Value, Values};
@@ -20,6 +23,11 @@ impl BodyBuilder<'_, '_> {
             Builtin::Mul => Op::Prim(Prim::Mul),
             Builtin::Div => self.division(Prim::Div, scalars[1]),
             Builtin::Rem => self.division(Prim::Rem, scalars[1]),
+            Builtin::Divu => self.division(Prim::DivUnsigned, scalars[1]),
+            Builtin::Remu => self.division(Prim::RemUnsigned, scalars[1]),
+            Builtin::Clz => Op::Prim(Prim::Clz),
+            Builtin::Ctz => Op::Prim(Prim::Ctz),
+            Builtin::Popcnt => Op::Prim(Prim::Popcnt),
             Builtin::Neg => Op::Prim(Prim::Neg),
             Builtin::And => Op::Prim(Prim::And),
             Builtin::Or => Op::Prim(Prim::Or),
@@ -33,7 +41,7 @@ impl BodyBuilder<'_, '_> {
             Builtin::Ceil => Op::Prim(Prim::Ceil),
             Builtin::Convert => Op::Prim(Prim::Convert),
             Builtin::ToBits | Builtin::FromBits => Op::Prim(Prim::Reinterpret),
-            Builtin::Eqz | Builtin::Eq | Builtin::Lt | Builtin::Le | Builtin::Same => {
+            Builtin::Eqz | Builtin::Eq | Builtin::Lt | Builtin::Le | Builtin::Ltu | Builtin::Leu | Builtin::AddOverflows | Builtin::SubOverflows | Builtin::MulOverflows | Builtin::Same | Builtin::Identical => {
                 let truth = self.comparison(op, &scalars);
                 return Some(self.at.boolean(self.input.layout, &mut self.flattener.module.data, truth, ty));
             }
@@ -44,7 +52,38 @@ impl BodyBuilder<'_, '_> {
             Builtin::StringCompare => Op::Routine(Routine::Compare),
             Builtin::StringOfByte => Op::Routine(Routine::StringOfByte),
             Builtin::StringOfBuffer => Op::Routine(Routine::StringOfBuffer),
-            Builtin::StringSlice => self.slice(scalars[0], scalars[1], scalars[2]),
+            Builtin::StringSlice | Builtin::StringOfBytes => self.on_range(Routine::Slice, &scalars),
+            Builtin::Opaque => return Some(self.opaque(&scalars)),
+            Builtin::BytesNew => Op::Routine(Routine::BytesNew),
+            Builtin::BytesGet | Builtin::BytesSet => {
+                self.check_index(scalars[0], scalars[1]);
+                Op::Routine(if op == Builtin::BytesGet { Routine::BytesGet } else { Routine::BytesSet })
+            }
+            Builtin::BytesFill => self.on_range(Routine::BytesFill, &scalars),
+            Builtin::BytesCopy => {
+                self.check_copy(&scalars);
+                Op::Routine(Routine::BytesCopy)
+            }
+            Builtin::BufferCopy => {
+                self.copy_elements(self.type_of(args[0]), &scalars);
+                return Some(Values::new());
+            }
+            Builtin::BufferFill => {
+                self.fill_elements(&scalars);
+                return Some(Values::new());
+            }
+            Builtin::Flush => Op::Routine(Routine::Flush),
+            Builtin::Read => self.on_range(Routine::Read, &scalars),
+            Builtin::ArgCount => Op::Routine(Routine::ArgCount),
+            Builtin::Arg => self.listed(Routine::Arg, Routine::ArgCount, scalars[0]),
+            Builtin::EnvCount => Op::Routine(Routine::EnvCount),
+            Builtin::Env => self.listed(Routine::Env, Routine::EnvCount, scalars[0]),
+            Builtin::Clock => Op::Routine(Routine::Clock),
+            Builtin::FileOpen => Op::Routine(Routine::FileOpen),
+            Builtin::FileRead => self.on_range(Routine::FileRead, &scalars[1..]),
+            Builtin::FileWrite => self.on_range(Routine::FileWrite, &scalars[1..]),
+            Builtin::FileClose => Op::Routine(Routine::FileClose),
+            Builtin::FileRemove => Op::Routine(Routine::FileRemove),
             Builtin::Print => Op::Routine(Routine::Print),
             Builtin::PrintError => Op::Routine(Routine::PrintError),
             Builtin::Abort | Builtin::Exit => {
@@ -52,7 +91,7 @@ impl BodyBuilder<'_, '_> {
                 self.at.push(Op::Routine(routine), &scalars, &[]);
                 return None;
             }
-            Builtin::StringLen | Builtin::ArrayLen | Builtin::BufferLen => Op::Length,
+            Builtin::StringLen | Builtin::BytesLen | Builtin::ArrayLen | Builtin::BufferLen => Op::Length,
             Builtin::StringGet => {
                 self.check_index(scalars[0], scalars[1]);
                 Op::ArrayGet
@@ -103,24 +142,28 @@ impl BodyBuilder<'_, '_> {
         self.fail_if(Failure::OutOfBounds, Prim::GeUnsigned, [index, length]);
     }
 
-    fn slice(&mut self, string: Value, start: Value, count: Value) -> Op {
-        let one = self.at.function.int(1);
-        let length = self.at.push(Op::Length, &[string], &[Rep::I32])[0];
-        let past_end = self.at.prim(Prim::Add, &[length, one]);
-        self.fail_if(Failure::OutOfBounds, Prim::GeUnsigned, [start, past_end]);
-        let past_rest = self.at.prim(Prim::Sub, &[past_end, start]);
-        self.fail_if(Failure::OutOfBounds, Prim::GeUnsigned, [count, past_rest]);
-        Op::Routine(Routine::Slice)
+    /// A routine that gives one of as many strings as `count` says.
+    fn listed(&mut self, routine: Routine, count: Routine, index: Value) -> Op {
+        let count = self.at.push(Op::Routine(count), &[], &[Rep::I32])[0];
+        self.fail_if(Failure::OutOfBounds, Prim::GeUnsigned, [index, count]);
+        Op::Routine(routine)
     }
 
     fn comparison(&mut self, op: Builtin, operands: &[Value]) -> Value {
         let prim = match op {
             Builtin::Lt => Prim::Lt,
             Builtin::Le => Prim::Le,
+            Builtin::AddOverflows => Prim::AddOverflows,
+            Builtin::SubOverflows => Prim::SubOverflows,
+            Builtin::MulOverflows => Prim::MulOverflows,
+            Builtin::Leu => return self.at.prim(Prim::GeUnsigned, &[operands[1], operands[0]]),
+            Builtin::Identical => return self.identical(operands),
             _ => Prim::Eq,
         };
         let left = match self.at.function.rep(operands[0]) {
             _ if op == Builtin::Eqz => operands[0],
+            // This is the comparison that checks an index, so a client's own check replaces that one.
+            _ if op == Builtin::Ltu => self.at.prim(Prim::GeUnsigned, operands),
             Rep::Ptr(_) if op == Builtin::Eq => {
                 return self.at.push(Op::Routine(Routine::Equal), operands, &[Rep::I32])[0];
             }

@@ -60,6 +60,7 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
         pending: Vec::new(),
         dispatchers: FxHashMap::default(),
         strings,
+        compares_any: false,
     };
     input.program.procs.keys().for_each(|proc| flattener.declare(proc));
     input.program.procs.keys().for_each(|proc| flattener.define(proc));
@@ -90,6 +91,8 @@ struct Flattener<'a> {
     pending: Vec<(CmdId, usize)>,
     dispatchers: FxHashMap<(ClassId, u32), FuncId>,
     strings: ClassId,
+    /// Whether `_identical_` has been used at a type variable.
+    compares_any: bool,
 }
 
 impl<'a> Flattener<'a> {

@@ -10,6 +10,8 @@ use crate::builtins::range_of;
 use crate::heap::{Value, ill_typed};
 use crate::machine::Machine;
 
+const LONGEST_PATH: usize = 4096;
+
 /// An error number of WASI preview 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Errno(pub u16);
@@ -21,6 +23,8 @@ impl Errno {
     pub const INVALID: Self = Self(28);
     /// `io`: any other failure of input or output.
     pub const IO: Self = Self(29);
+    /// `nametoolong`: a path, or a name in it, is too long.
+    pub const NAME_TOO_LONG: Self = Self(37);
     /// `noent`: there is no such file.
     pub const NOT_FOUND: Self = Self(44);
     /// `pipe`: nobody reads the pipe any more.
@@ -40,7 +44,7 @@ impl From<&io::Error> for Errno {
             FileTooLarge => Self(22),
             InvalidInput => Self::INVALID,
             IsADirectory => Self(31),
-            InvalidFilename => Self(37),
+            InvalidFilename => Self::NAME_TOO_LONG,
             NotFound => Self::NOT_FOUND,
             StorageFull => Self(51),
             NotADirectory => Self(54),
@@ -118,6 +122,7 @@ impl Host for Isolated {}
 fn check_path(path: &[u8]) -> Result<&[u8], Errno> {
     match path {
         [] => Err(Errno::NOT_FOUND),
+        _ if path.len() > LONGEST_PATH => Err(Errno::NAME_TOO_LONG),
         _ if path.contains(&0) => Err(Errno::INVALID),
         _ => Ok(path),
     }

@@ -242,6 +242,13 @@ impl Layout {
             }
             _ => Form::Sum,
         };
+        // Strings and bytes differ only in what may be done to them.
+        if form == Form::Bytes
+            && let Some((cells, _)) = data.classes.iter().find(|(_, class)| class.form == Form::Bytes)
+        {
+            self.classes[index].cells = Some(cells);
+            return cells;
+        }
         // What can be updated is counted even on the stack: it owns what it holds, for as long as it
         // is in use, and an array must know when it is unique.
         let ownership = match form {

@@ -12,6 +12,13 @@ pub(crate) fn lower(code: &mut Builder<'_>, prim: Prim, args: &[Operand], result
         Prim::Div if ty != Type::F64 => return divide(code, x, args[1]),
         Prim::Div => BinaryOp::Div,
         Prim::Rem => BinaryOp::Rem,
+        Prim::DivUnsigned => BinaryOp::DivU,
+        Prim::RemUnsigned => BinaryOp::RemU,
+        Prim::AddOverflows | Prim::SubOverflows => return sum_overflows(code, prim, x, args[1]),
+        Prim::MulOverflows => return product_overflows(code, x, args[1]),
+        Prim::Clz => return code.unary(UnaryOp::Clz, x),
+        Prim::Ctz => return code.unary(UnaryOp::Ctz, x),
+        Prim::Popcnt => return code.unary(UnaryOp::Popcnt, x),
         Prim::And => BinaryOp::And,
         Prim::Or => BinaryOp::Or,
         Prim::Xor => BinaryOp::Xor,
@@ -47,6 +54,32 @@ fn divide(code: &mut Builder<'_>, dividend: Operand, divisor: Operand) -> Local 
     code.assign(quotient, divided);
     code.join(done);
     quotient
+}
+
+/// Adding `y` moves `x` down if and only if `y` is negative, unless the sum wraps.
+fn sum_overflows(code: &mut Builder<'_>, prim: Prim, x: Operand, y: Operand) -> Local {
+    let (op, moved_down) =
+        if prim == Prim::AddOverflows { (BinaryOp::Add, BinaryOp::Lt) } else { (BinaryOp::Sub, BinaryOp::Gt) };
+    let result = code.binary(op, x, y);
+    let (moved, is_negative) = (code.binary(moved_down, result, x), code.binary(BinaryOp::Lt, y, 0));
+    code.ne(moved, is_negative)
+}
+
+fn product_overflows(code: &mut Builder<'_>, x: Operand, y: Operand) -> Local {
+    if code.type_of(x) == Type::I32 {
+        let (x, y) = (code.unary(UnaryOp::Extend, x), code.unary(UnaryOp::Extend, y));
+        let product = code.mul(x, y);
+        let shifted = code.add(product, 1_i64 << 31);
+        return code.binary(BinaryOp::GeU, shifted, 1_i64 << 32);
+    }
+    // Wasm has no wide product. That of doubles is right to 51 bits, so it is near the wrapped one if that is
+    // right, and otherwise about 2^64 or more away.
+    let product = code.mul(x, y);
+    let [x, y, product] = [x, y, product.into()].map(|number| code.unary(UnaryOp::ToF64, number));
+    let estimate = code.mul(x, y);
+    let error = code.sub(estimate, product);
+    let distance = code.unary(UnaryOp::Abs, error);
+    code.binary(BinaryOp::Gt, distance, Operand::F64(((1_u64 << 63) as f64).to_bits()))
 }
 
 fn convert(code: &mut Builder<'_>, x: Operand, to: Type) -> Local {

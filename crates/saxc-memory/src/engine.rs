@@ -300,6 +300,12 @@ impl Objects for EngineObjects {
         e.code.array_set(elements.ty, elements.array, index, value);
     }
 
+    fn copy_numbers(&mut self, e: &mut Emitter<'_, '_>, args: &[Scalar]) {
+        let [target, source] = [args[0], args[2]].map(|array| self.elements(e, array));
+        let [at, from, length] = [1, 3, 4].map(|index| args[index].operand);
+        e.code.array_copy(target.ty, target.array, at, source.array, from, length);
+    }
+
     fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local {
         let operands: Vec<Operand> = args.iter().map(|arg| arg.operand).collect();
         match routine {

@@ -19,14 +19,18 @@ pub(crate) fn define(linker: &mut Linker<'_>, lir: &mut Module) -> Result<(), Er
         let signature = lir.signature_of(inner).clone();
         let func = lir.declare_func(name, &signature.params, &signature.results);
         let mut e = Emitter::new(linker, lir, func);
+        // These take their memory before the model takes any.
+        for (user, fetch) in [(Runtime::FindArg, Runtime::FetchArgs), (Runtime::FindVariable, Runtime::FetchVariables)] {
+            if e.linker.library.is_linked(user.name()) {
+                e.call(fetch, &[]);
+            }
+        }
         e.call(Runtime::Enter, &[]);
         if !mir.exports.is_empty() {
             e.call(Runtime::BeginExport, &[]);
         }
         let results = e.code.call(inner, e.code.params());
-        if e.linker.library.is_linked(Runtime::PutByte.name()) {
-            e.call(Runtime::Flush, &[]);
-        }
+        e.call(Runtime::FlushPrinted, &[]);
         if Some(id) == mir.start {
             e.count(Runtime::ReportStats);
         }

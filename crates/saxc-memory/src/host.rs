@@ -1,7 +1,7 @@
 //! Calls of the host, the scratch space and handles. `runtime/host.lir` has the routines.
 
 use saxc_lir::{Error, Func, Library, Local, Operand, Type, UnaryOp, Width};
-use saxc_mir::{CallGraph, Form, Host, ImportId, Module, Op, Place, Rep, Routine};
+use saxc_mir::{Form, Host, ImportId, Module, Place, Rep};
 
 use crate::Discipline;
 use crate::emitter::Emitter;
@@ -12,17 +12,11 @@ use crate::runtime::Runtime;
 pub(crate) fn install(
     library: &mut Library,
     module: &Module,
-    graph: &CallGraph,
     discipline: Discipline,
 ) -> Result<(), Error> {
     if module.exports.is_empty() && module.imports.is_empty() {
         return Ok(());
     }
-    let prints = graph.functions().flat_map(|id| module.functions[id].insts()).any(|inst| {
-        use Routine::{Print, PrintByte, PrintEscaped, PrintNumber};
-        matches!(inst.op, Op::Routine(Print | PrintByte | PrintEscaped | PrintNumber))
-    });
-    library.define_const("PRINTS", prints);
     library.define_const("IS_COMMAND", module.start.is_some());
     library.add_source("host.lir", include_str!("../runtime/host.lir"))?;
     match discipline {

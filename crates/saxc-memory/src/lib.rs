@@ -114,6 +114,7 @@ pub fn lower(
     library.add_source("numbers.lir", saxc_lir::runtime::NUMBERS)?;
     library.add_source("blocks.lir", saxc_lir::runtime::BLOCKS)?;
     library.add_source("stats.lir", include_str!("../runtime/stats.lir"))?;
+    routines::install(&mut library, module, &graph)?;
 
     let mut funcs = SecondaryMap::new();
     for id in graph.functions() {
@@ -123,7 +124,7 @@ pub fn lower(
     }
     let mut linker = Linker::new(module, library, funcs, *options);
     objects.prepare(&mut linker, &mut lir, &graph)?;
-    host::install(&mut linker.library, module, &graph, discipline)?;
+    host::install(&mut linker.library, module, discipline)?;
     // Without a collector a function is final once it is lowered, and is optimised while it is in the cache.
     let (mut unfinished, mut finished) = (Vec::new(), EntitySet::new());
     for id in graph.functions() {

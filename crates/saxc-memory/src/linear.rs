@@ -301,6 +301,16 @@ impl Objects for LinearMemory<'_> {
         element.iter().zip(offsets).for_each(|(&value, offset)| self.overwrite(e, address, offset, value));
     }
 
+    fn copy_numbers(&mut self, e: &mut Emitter<'_, '_>, args: &[Scalar]) {
+        let stride = self.element_layout(e, args[0].rep).1;
+        let [to, from] = [0, 2].map(|array| {
+            let (address, offsets) = self.element_address(e, args[array], args[array + 1].operand);
+            e.code.add(address, offsets[0]).into()
+        });
+        let bytes = e.code.mul(args[4].operand, stride);
+        e.call(Runtime::CopyBytes, &[to, from, bytes.into()]);
+    }
+
     fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local {
         let (length, fill) = match routine {
             Routine::Slice => (args[2].operand, Runtime::FillSlice),

@@ -25,7 +25,7 @@ pub enum Discipline {
 ///
 /// A model is mostly routines in the text form of [`saxc_lir::text`]. It may call those of
 /// [`saxc_lir::runtime`], such as `take_pages` and `fail`. Sizes are multiples of four bytes, and
-/// addresses must be too.
+/// addresses must be too. Memory below `heap_top` may be in use by the time that `enter` first runs.
 pub trait MemoryModel {
     /// What compiled code must do for it.
     fn discipline(&self) -> Discipline;

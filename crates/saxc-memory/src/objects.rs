@@ -160,6 +160,9 @@ pub(crate) trait Objects {
     /// Replaces an element in place, and releases what was there.
     fn replace_element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, element: &[Scalar]);
 
+    /// Carries out [`Routine::NumbersCopy`].
+    fn copy_numbers(&mut self, e: &mut Emitter<'_, '_>, args: &[Scalar]);
+
     /// Makes a string from others: `Concat`, `Slice` or `StringOfBuffer`. The other routines are
     /// calls of the library, which must define those of `runtime/strings.lir` that they name.
     fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local;

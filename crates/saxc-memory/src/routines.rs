@@ -1,12 +1,24 @@
 //! Lowers the operations that run-time routines carry out.
 
-use saxc_lir::{Local, Operand};
-use saxc_mir::{Rep, Routine};
+use saxc_lir::{Library, Local, Operand, Type};
+use saxc_mir::{CallGraph, Module, Op, Rep, Routine};
 use smallvec::{SmallVec, smallvec};
 
+use crate::arithmetic;
 use crate::emitter::Emitter;
 use crate::objects::{Objects, Scalar};
 use crate::runtime::Runtime;
+
+/// Adds the routines that every representation of objects builds on.
+pub(crate) fn install(library: &mut Library, module: &Module, graph: &CallGraph) -> Result<(), saxc_lir::Error> {
+    let prints = graph.functions().flat_map(|id| module.functions[id].insts()).any(|inst| {
+        use Routine::{Print, PrintByte, PrintEscaped, PrintNumber};
+        matches!(inst.op, Op::Routine(Print | PrintByte | PrintEscaped | PrintNumber))
+    });
+    library.define_const("PRINTS", prints);
+    library.add_source("moves.lir", include_str!("../runtime/moves.lir"))?;
+    library.add_source("system.lir", include_str!("../runtime/system.lir"))
+}
 
 pub(crate) fn lower(
     e: &mut Emitter<'_, '_>,
@@ -15,9 +27,9 @@ pub(crate) fn lower(
     args: &[Scalar],
 ) -> SmallVec<[Local; 4]> {
     let operands: SmallVec<[Operand; 4]> = args.iter().map(|arg| arg.operand).collect();
-    let format_number = match args[0].rep {
-        Rep::I64 => Runtime::FormatI64,
-        Rep::F64 => Runtime::FormatF64,
+    let format_number = match args.first().map(|arg| arg.rep) {
+        Some(Rep::I64) => Runtime::FormatI64,
+        Some(Rep::F64) => Runtime::FormatF64,
         _ => Runtime::FormatI32,
     };
     // The second routine, if any, takes the text that the first leaves in memory.
@@ -25,6 +37,13 @@ pub(crate) fn lower(
         Routine::Concat | Routine::Slice | Routine::StringOfBuffer => {
             return smallvec![objects.build_string(e, routine, args)];
         }
+        Routine::Opaque => return smallvec![opaque(e, operands[0])],
+        Routine::NumbersCopy => {
+            objects.copy_numbers(e, args);
+            return SmallVec::new();
+        }
+        Routine::Identical if e.code.type_of(operands[0]) == Type::Ref => (Runtime::IdenticalReferences, None),
+        Routine::Identical => return smallvec![e.code.eq(operands[0], operands[1])],
         Routine::Show => (format_number, Some(Runtime::StringFrom)),
         Routine::ShowFixed => (Runtime::FormatFixed, Some(Runtime::StringFrom)),
         Routine::ShowExponent => (Runtime::FormatExponent, Some(Runtime::StringFrom)),
@@ -32,14 +51,44 @@ pub(crate) fn lower(
         Routine::Compare => (Runtime::CompareStrings, None),
         Routine::Equal => (Runtime::EqualStrings, None),
         Routine::StringOfByte => (Runtime::StringOfByte, None),
+        // The text of a value comes in scraps, and the smallest modules print nothing else.
+        Routine::Print if !e.is_program => (Runtime::PrintScrap, None),
         Routine::Print => (Runtime::PrintString, None),
         Routine::PrintEscaped => (Runtime::PrintEscaped, None),
         Routine::PrintByte => (Runtime::PutByte, None),
         Routine::Abort => (Runtime::AbortWith, None),
         Routine::Exit => (Runtime::Exit, None),
         Routine::PrintError => (Runtime::PrintError, None),
+        Routine::BytesNew => (Runtime::BytesNew, None),
+        Routine::BytesGet => (Runtime::BytesGet, None),
+        Routine::BytesSet => (Runtime::BytesSet, None),
+        Routine::BytesCopy => (Runtime::BytesCopy, None),
+        Routine::BytesFill => (Runtime::BytesFill, None),
+        Routine::Flush => (Runtime::FlushPrinted, None),
+        Routine::Read => (Runtime::ReadInput, None),
+        Routine::ArgCount => (Runtime::CountArgs, None),
+        Routine::Arg => (Runtime::FindArg, Some(Runtime::StringFrom)),
+        Routine::EnvCount => (Runtime::CountVariables, None),
+        Routine::Env => (Runtime::FindVariable, Some(Runtime::StringFrom)),
+        Routine::Clock => (Runtime::ReadClock, None),
+        Routine::FileOpen => (Runtime::FileOpen, None),
+        Routine::FileRead => (Runtime::FileRead, None),
+        Routine::FileWrite => (Runtime::FileWrite, None),
+        Routine::FileClose => (Runtime::FileClose, None),
+        Routine::FileRemove => (Runtime::FileRemove, None),
     };
     let results = e.call(first, &operands);
     let Some(second) = second else { return results.into() };
     e.call(second, &results.into_iter().map(Operand::from).collect::<Vec<_>>()).into()
+}
+
+/// Hides bits from the passes that follow, and from the engine. Neither knows anything of a reference as it is.
+fn opaque(e: &mut Emitter<'_, '_>, value: Operand) -> Local {
+    let ty = e.code.type_of(value);
+    if ty == Type::Ref {
+        return e.code.copy(value);
+    }
+    let bits = arithmetic::reinterpret(&mut e.code, value, Type::I64);
+    let hidden = e.value_of(Runtime::OpaqueBits, &[bits.into()]);
+    arithmetic::reinterpret(&mut e.code, hidden.into(), ty)
 }

@@ -71,7 +71,7 @@ pub enum Form {
         /// Whether this is a buffer, whose updates every holder sees.
         mutable: bool,
     },
-    /// A run of bytes.
+    /// A run of bytes: a string, or mutable bytes, which only routines read and write.
     Bytes,
 }
 
@@ -90,6 +90,8 @@ pub struct Class {
     pub polymorphic: bool,
     /// Whether zero stands in for a value that is not there, as in the unused part of a sum.
     pub nullable: bool,
+    /// Whether the program compares the addresses of its cells, so that no value may be taken apart and rebuilt.
+    pub has_identity: bool,
     /// Its constructors, immediates first.
     pub ctors: Vec<CtorId>,
     /// How many constructors have no cell. Each is the small integer of its index.
@@ -99,8 +101,8 @@ pub struct Class {
 impl Class {
     /// A class with no constructors yet.
     pub fn new(name: String, form: Form, ownership: Ownership) -> Self {
-        let (on_stack, polymorphic, nullable) = (false, false, false);
-        Self { name, form, ownership, on_stack, polymorphic, nullable, ctors: Vec::new(), immediates: 0 }
+        let (on_stack, polymorphic, nullable, has_identity) = (false, false, false, false);
+        Self { name, form, ownership, on_stack, polymorphic, nullable, has_identity, ctors: Vec::new(), immediates: 0 }
     }
 }
 

@@ -58,6 +58,10 @@ prims! {
     Div = "div" Numbers(2),
     /// The divisor is not zero.
     Rem = "rem" Integers(2),
+    /// The divisor is not zero.
+    DivUnsigned = "div_u" Integers(2),
+    /// The divisor is not zero.
+    RemUnsigned = "rem_u" Integers(2),
     And = "and" Integers(2),
     Or = "or" Integers(2),
     Xor = "xor" Integers(2),
@@ -69,6 +73,15 @@ prims! {
     Lt = "lt" CompareNumbers,
     Le = "le" CompareNumbers,
     GeUnsigned = "ge_u" CompareIntegers,
+    /// Whether the signed sum wraps.
+    AddOverflows = "add_overflows" CompareIntegers,
+    /// Whether the signed difference wraps.
+    SubOverflows = "sub_overflows" CompareIntegers,
+    /// Whether the signed product wraps.
+    MulOverflows = "mul_overflows" CompareIntegers,
+    Clz = "clz" Integers(1),
+    Ctz = "ctz" Integers(1),
+    Popcnt = "popcnt" Integers(1),
     Neg = "neg" Numbers(1),
     Sqrt = "sqrt" Float,
     Abs = "abs" Float,

@@ -77,7 +77,7 @@ macro_rules! routines {
 routines! {
     /// `(s, t)`: the two strings joined.
     Concat = "concat" (Bytes, Bytes) -> (Bytes) allocates,
-    /// `(s, start, length)`: a part of a string, whose bounds have been checked.
+    /// `(s, start, length)`: the string of a part of a string or of bytes, whose bounds have been checked.
     Slice = "slice" (Bytes, I32, I32) -> (Bytes) allocates,
     /// `(s, t)`: -1, 0 or 1.
     Compare = "compare" (Bytes, Bytes) -> (I32),
@@ -107,4 +107,44 @@ routines! {
     Exit = "exit" (I32) -> () stops,
     /// `(s)`: writes the bytes to standard error.
     PrintError = "print_error" (Bytes) -> (),
+    /// `(x)`: the same scalar, of which nothing may be assumed.
+    Opaque = "opaque" (Scalar) -> (Scalar) consumes,
+    /// `(x, y)`: whether two polymorphic scalars have the same bits.
+    Identical = "identical" (Scalar, Scalar) -> (I32),
+    /// `(length, byte)`: new mutable bytes. Fails if the length is negative.
+    BytesNew = "bytes_new" (I32, I32) -> (Bytes) allocates,
+    /// `(bytes, index)`: one byte. Like all indices and ranges here, it has been checked.
+    BytesGet = "bytes_get" (Bytes, I32) -> (I32),
+    /// `(bytes, index, byte)`: replaces one byte.
+    BytesSet = "bytes_set" (Bytes, I32, I32) -> (),
+    /// `(target, at, source, from, length)`: copies bytes, which may overlap.
+    BytesCopy = "bytes_copy" (Bytes, I32, Bytes, I32, I32) -> (),
+    /// `(target, at, length, byte)`: replaces a range with one byte.
+    BytesFill = "bytes_fill" (Bytes, I32, I32, I32) -> (),
+    /// `(target, at, source, from, length)`: copies elements that hold only numbers, and may overlap.
+    NumbersCopy = "numbers_copy" (Array, I32, Array, I32, I32) -> (),
+    /// `()`: writes out what has been printed.
+    Flush = "flush" () -> (),
+    /// `(bytes, start, length)`: how many bytes of standard input it stored. Fails if it cannot read.
+    Read = "read" (Bytes, I32, I32) -> (I32),
+    /// `()`: the number of arguments.
+    ArgCount = "arg_count" () -> (I32),
+    /// `(index)`: an argument.
+    Arg = "arg" (I32) -> (Bytes) allocates,
+    /// `()`: the number of environment variables.
+    EnvCount = "env_count" () -> (I32),
+    /// `(index)`: an environment variable.
+    Env = "env" (I32) -> (Bytes) allocates,
+    /// `()`: nanoseconds that never go back.
+    Clock = "clock" () -> (I64),
+    /// `(path, how)`: a descriptor. This and the other routines for files give minus an error number if they fail.
+    FileOpen = "file_open" (Bytes, I32) -> (I32),
+    /// `(descriptor, bytes, start, length)`: how many bytes it read.
+    FileRead = "file_read" (I32, Bytes, I32, I32) -> (I32),
+    /// `(descriptor, bytes, start, length)`: how many bytes it wrote.
+    FileWrite = "file_write" (I32, Bytes, I32, I32) -> (I32),
+    /// `(descriptor)`: 0.
+    FileClose = "file_close" (I32) -> (I32),
+    /// `(path)`: 0.
+    FileRemove = "file_remove" (Bytes) -> (I32),
 }

@@ -10,10 +10,17 @@ pub(crate) fn evaluate(prim: Prim, rep: Rep, result: Rep, operands: &[u64]) -> O
         (Prim::Convert, _, &[bits]) if result == Rep::F64 => Some((signed(rep, bits) as f64).to_bits()),
         (Prim::Convert, _, &[bits]) => Some(signed(rep, bits) as u64),
         (Prim::Neg, _, &[bits]) => Some(bits.wrapping_neg()),
+        (Prim::Clz, _, &[bits]) => Some(u64::from(bits.leading_zeros() - (64 - width(rep)))),
+        (Prim::Ctz, _, &[bits]) => Some(bits.trailing_zeros().min(width(rep)).into()),
+        (Prim::Popcnt, _, &[bits]) => Some(bits.count_ones().into()),
         (_, Rep::I32 | Rep::I64, &[a, b]) => integer(prim, rep, a, b),
         (Prim::Eq, _, &[a, b]) => Some((a == b).into()),
         _ => None,
     }
+}
+
+fn width(rep: Rep) -> u32 {
+    if rep == Rep::I64 { 64 } else { 32 }
 }
 
 fn signed(rep: Rep, bits: u64) -> i64 {
@@ -22,13 +29,19 @@ fn signed(rep: Rep, bits: u64) -> i64 {
 
 fn integer(prim: Prim, rep: Rep, a: u64, b: u64) -> Option<u64> {
     let (x, y) = (signed(rep, a), signed(rep, b));
-    let count = b & if rep == Rep::I64 { 63 } else { 31 };
+    let count = b % u64::from(width(rep));
+    let wraps = |exact: Option<i64>| exact.is_none_or(|exact| signed(rep, exact as u64) != exact).into();
     Some(match prim {
         Prim::Add => a.wrapping_add(b),
         Prim::Sub => a.wrapping_sub(b),
         Prim::Mul => a.wrapping_mul(b),
         Prim::Div if y != 0 => x.wrapping_div(y) as u64,
         Prim::Rem if y != 0 => x.wrapping_rem(y) as u64,
+        Prim::DivUnsigned => a.checked_div(b)?,
+        Prim::RemUnsigned => a.checked_rem(b)?,
+        Prim::AddOverflows => wraps(x.checked_add(y)),
+        Prim::SubOverflows => wraps(x.checked_sub(y)),
+        Prim::MulOverflows => wraps(x.checked_mul(y)),
         Prim::And => a & b,
         Prim::Or => a | b,
         Prim::Xor => a ^ b,
@@ -80,9 +93,11 @@ pub(crate) fn fold(function: &mut Function, prim: Prim, args: &[Value], result: 
             (_, Some(b)) => match (prim, signed(rep, b)) {
                 (Prim::Add | Prim::Sub | Prim::Or | Prim::Xor, 0)
                 | (Prim::Shl | Prim::Shr | Prim::ShrUnsigned, 0)
-                | (Prim::Mul | Prim::Div, 1)
+                | (Prim::Mul | Prim::Div | Prim::DivUnsigned, 1)
                 | (Prim::And, -1) => return Some(x),
-                (Prim::Mul | Prim::And, 0) | (Prim::Rem, 1 | -1) => 0,
+                (Prim::Mul | Prim::And | Prim::AddOverflows | Prim::SubOverflows, 0)
+                | (Prim::MulOverflows, 0 | 1)
+                | (Prim::Rem, 1 | -1) => 0,
                 _ => return None,
             },
             _ if x != y => return None,

@@ -2,18 +2,25 @@
 
 mod error;
 mod huge_pages;
+mod patient;
+mod system;
 mod wasi;
 
+use std::ffi::OsStr;
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{panic, thread};
 
 use wasmtime::{Collector, Config, Engine, Instance, Module, ProfilingStrategy, Store, StoreLimitsBuilder};
 
 pub use error::RunError;
 pub use huge_pages::expect_source;
+pub use patient::Patient;
+use system::Grants;
+pub use system::{Input, System};
 use wasi::Host;
 
 /// Room on the thread's stack for the engine and the host, beyond what the module may use.
@@ -26,14 +33,28 @@ const PARALLEL_MODULE_BYTES: usize = 1024;
 /// program with little live data would collect all the time.
 const INITIAL_GC_HEAP_BYTES: u64 = 32 << 20;
 
-/// Runs WASI commands. They can write to two sinks and exit; files, the environment, the clock and the
-/// network do not exist for them.
+/// How long a module that is past its time limit gets to notice. One that is waiting for input never does.
+const GRACE: Duration = Duration::from_secs(1);
+
+/// Runs WASI commands. They can write to two sinks, read a clock and exit. Of arguments, the environment, input and
+/// files they see only what they are given, and the network does not exist for them.
 #[derive(Clone, Debug)]
 pub struct Runner {
     stack_bytes: usize,
     max_memory: Option<u64>,
     timeout: Option<Duration>,
     perf_map: bool,
+    grants: Grants,
+}
+
+/// How [`Runner::execute`] ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What [`Runner::run`] returns.
+    pub status: Result<u8, RunError>,
+    /// The first few paths that the program could not reach, for want of a [`Runner::dir`] that holds them.
+    pub out_of_reach: Vec<PathBuf>,
 }
 
 /// What [`Runner::capture`] saw.
@@ -46,6 +67,8 @@ pub struct Captured {
     pub stdout: Vec<u8>,
     /// Standard error, followed by the message of the [`RunError`] if there was one.
     pub stderr: Vec<u8>,
+    /// As in [`Outcome`].
+    pub out_of_reach: Vec<PathBuf>,
 }
 
 impl Default for Runner {
@@ -57,7 +80,7 @@ impl Default for Runner {
 impl Runner {
     /// A stack of 1 GiB, and no limit on time or memory.
     pub fn new() -> Self {
-        Self { stack_bytes: 1 << 30, max_memory: None, timeout: None, perf_map: false }
+        Self { stack_bytes: 1 << 30, max_memory: None, timeout: None, perf_map: false, grants: Grants::default() }
     }
 
     /// How much stack the module's calls may use.
@@ -84,6 +107,54 @@ impl Runner {
         Self { perf_map, ..self }
     }
 
+    /// Adds arguments. The first of all is the program's name.
+    #[must_use]
+    pub fn args(mut self, args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
+        self.grants.args.extend(args.into_iter().map(|arg| arg.as_ref().as_encoded_bytes().to_vec()));
+        self
+    }
+
+    /// Sets an environment variable, in place of any of the same name.
+    #[must_use]
+    pub fn env(mut self, name: impl AsRef<OsStr>, value: impl AsRef<OsStr>) -> Self {
+        let start = [name.as_ref().as_encoded_bytes(), b"="].concat();
+        self.grants.env.retain(|variable| !variable.starts_with(&start));
+        self.grants.env.push([&start, value.as_ref().as_encoded_bytes()].concat());
+        self
+    }
+
+    /// Sets an environment variable as `--env` does: `NAME=VALUE`, or `NAME` for this process's value if it has one.
+    #[must_use]
+    pub fn env_setting(self, setting: &str) -> Self {
+        match setting.split_once('=') {
+            Some((name, value)) => self.env(name, value),
+            None => std::env::var_os(setting).into_iter().fold(self, |runner, value| runner.env(setting, value)),
+        }
+    }
+
+    /// Lets the program read, write, make and remove files under a folder, by paths that start as this one does.
+    #[must_use]
+    pub fn dir(mut self, path: impl Into<PathBuf>) -> Self {
+        self.grants.dirs.push(path.into());
+        self
+    }
+
+    /// Where standard input comes from. By default it is empty.
+    #[must_use]
+    pub fn stdin(mut self, input: Input) -> Self {
+        self.grants.input = input;
+        self
+    }
+
+    /// What a module would be given, as a host for `saxc::interpret_with_host`.
+    ///
+    /// # Errors
+    ///
+    /// A folder cannot be opened.
+    pub fn host(&self) -> Result<System, RunError> {
+        System::new(&self.grants)
+    }
+
     /// Runs the module's `_start`, and returns the status with which it exits.
     ///
     /// # Errors
@@ -96,10 +167,34 @@ impl Runner {
         stdout: impl Write + Send + 'static,
         stderr: impl Write + Send + 'static,
     ) -> Result<u8, RunError> {
+        self.execute(module, stdout, stderr).status
+    }
+
+    /// Like [`Runner::run`], and also tells which paths were out of reach.
+    pub fn execute(
+        &self,
+        module: &[u8],
+        stdout: impl Write + Send + 'static,
+        stderr: impl Write + Send + 'static,
+    ) -> Outcome {
+        let system = match self.host() {
+            Ok(system) => system,
+            Err(error) => return Outcome { status: Err(error), out_of_reach: Vec::new() },
+        };
+        let refused = system.refused.clone();
+        let host = Host {
+            stdout: Patient(Box::new(stdout)),
+            stderr: Patient(Box::new(stderr)),
+            system,
+            limits: StoreLimitsBuilder::new().memory_size(self.cap(usize::MAX)).build(),
+            untold_failure: None,
+        };
+        Outcome { status: self.run_in(module, host), out_of_reach: refused.paths() }
+    }
+
+    fn run_in(&self, module: &[u8], host: Host) -> Result<u8, RunError> {
         let engine = Engine::new(&self.config(module)).map_err(RunError::engine)?;
         let module = Module::from_binary(&engine, module).map_err(RunError::invalid_module)?;
-        let limits = StoreLimitsBuilder::new().memory_size(self.cap(usize::MAX)).build();
-        let host = Host { stdout: Box::new(stdout), stderr: Box::new(stderr), limits };
 
         let (running, finished) = mpsc::channel::<()>();
         let stack_bytes = self.cap(self.stack_bytes);
@@ -111,8 +206,12 @@ impl Runner {
         });
         let thread = thread.map_err(RunError::engine)?;
         if self.timeout.is_some_and(|limit| finished.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)) {
+            let passed = Instant::now();
             // Again and again, since the deadline is relative and may not have been set yet.
             while finished.recv_timeout(Duration::from_millis(1)) == Err(RecvTimeoutError::Timeout) {
+                if passed.elapsed() > GRACE {
+                    return Err(RunError::stopped("time limit exceeded"));
+                }
                 engine.increment_epoch();
             }
         }
@@ -122,13 +221,13 @@ impl Runner {
     /// Like [`Runner::run`], but collects the output in memory.
     pub fn capture(&self, module: &[u8]) -> Captured {
         let (stdout, stderr) = (SharedBytes::default(), SharedBytes::default());
-        let result = self.run(module, stdout.clone(), stderr.clone());
+        let Outcome { status, out_of_reach } = self.execute(module, stdout.clone(), stderr.clone());
         let (stdout, mut stderr) = (stdout.take(), stderr.take());
-        let status = result.unwrap_or_else(|error| {
+        let status = status.unwrap_or_else(|error| {
             stderr.extend(format!("error: {error}\n").bytes());
             error.exit_status()
         });
-        Captured { status, stdout, stderr }
+        Captured { status, stdout, stderr, out_of_reach }
     }
 
     fn cap(&self, bytes: usize) -> usize {
@@ -175,15 +274,19 @@ fn start(module: &Module, host: Host) -> Result<u8, RunError> {
     if let Some(memory) = instance.get_memory(&mut store, "memory") {
         huge_pages::for_memory(memory.data_ptr(&store), module.engine().get_memory_reservation());
     }
-    let Err(error) = start.call(&mut store, ()) else { return Ok(0) };
-    if error.is::<wasmtime::Trap>()
-        && let Ok(flush) = instance.get_typed_func::<(), ()>(&mut store, "_flush")
-    {
+    let flush = instance.get_typed_func::<(), ()>(&mut store, "_flush").ok();
+    // A first call of `_flush` promises the module another after a trap, so that it may buffer freely.
+    let promised = flush.as_ref().map_or(Ok(()), |flush| flush.call(&mut store, ()));
+    let Err(error) = promised.and_then(|()| start.call(&mut store, ())) else { return Ok(0) };
+    if let Some(flush) = flush.filter(|_| error.is::<wasmtime::Trap>()) {
         store.set_epoch_deadline(u64::MAX / 2);
         // The trap is what to report, whatever becomes of the output that came before it.
         let _ = flush.call(&mut store, ());
     }
-    error::exit_status(&error)
+    match (error::exit_status(&error), store.into_data().untold_failure) {
+        (Ok(3), Some(cause)) => Err(RunError::stopped(format!("cannot write the output: {cause}"))),
+        (status, _) => status,
+    }
 }
 
 #[derive(Clone, Default)]

@@ -21,7 +21,7 @@ pub(super) fn is_module(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn print(text: &str) -> Result<(), Stop> {
-    let mut stdout = io::stdout();
+    let mut stdout = saxc_runner::Patient(io::stdout());
     stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Stop::closed_pipe(),
         _ => Stop::input(format!("cannot write the output: {error}")),

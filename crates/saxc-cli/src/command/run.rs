@@ -1,23 +1,36 @@
 //! `saxc run`.
 
+use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::thread;
 use std::time::Duration;
+use std::{process, thread};
 
 use saxc::{Failure, Limits, Options};
-use saxc_runner::{RunError, Runner};
+use saxc_runner::{Input, Patient, RunError, Runner};
 
 use super::flags::{Flags, parse_seconds, parse_size};
 use super::source::Source;
 use super::{Stop, files, provenance};
 
+/// How long the interpreter gets to stop, and to free what it holds.
+const GRACE: Duration = Duration::from_secs(5);
+
 #[derive(clap::Args)]
 pub(crate) struct Run {
     /// A program, or a Wasm module
     file: PathBuf,
+    /// The program's arguments
+    #[arg(last = true)]
+    args: Vec<OsString>,
+    /// Let the program use the files under this folder
+    #[arg(long = "dir", value_name = "PATH")]
+    dirs: Vec<PathBuf>,
+    /// Give the program this environment variable
+    #[arg(long, value_name = "NAME[=VALUE]")]
+    env: Vec<String>,
     /// Use the reference interpreter
     #[arg(long)]
     interpret: bool,
@@ -78,13 +91,21 @@ impl Run {
         }
     }
 
-    fn run(&self, module: &[u8]) -> Result<u8, RunError> {
-        Runner::new()
+    fn runner(&self) -> Runner {
+        let runner = Runner::new()
             .stack_bytes(self.max_stack.try_into().unwrap_or(usize::MAX))
             .max_memory(self.flags.max_memory)
             .timeout(self.timeout)
             .perf_map(self.perf_map)
-            .run(module, io::stdout(), io::stderr())
+            .stdin(Input::Inherit)
+            .args([&self.file])
+            .args(&self.args);
+        let runner = self.env.iter().fold(runner, |runner, setting| runner.env_setting(setting));
+        self.dirs.iter().fold(runner, Runner::dir)
+    }
+
+    fn run(&self, module: &[u8]) -> Result<u8, RunError> {
+        self.runner().run(module, io::stdout(), io::stderr())
     }
 
     fn interpret(&self, source: &Source, options: &Options) -> Result<u8, Stop> {
@@ -92,11 +113,14 @@ impl Run {
         limits.memory_bytes = self.flags.max_memory.unwrap_or(limits.memory_bytes);
         limits.stack_bytes = self.max_stack.min(limits.memory_bytes);
         limits.interrupt = self.timeout.map(raise_after);
-        let mut stdout = BufWriter::new(io::stdout().lock());
+        let mut host = self.runner().host().map_err(stop)?;
+        let (mut stdout, mut stderr) = (BufWriter::new(Patient(io::stdout().lock())), Patient(io::stderr()));
         let result =
-            saxc::interpret_with_errors(&source.program, options, &limits, &mut stdout, &mut io::stderr());
+            saxc::interpret_with_host(&source.program, options, &limits, &mut stdout, &mut stderr, &mut host);
         let flushed = stdout.flush().map_err(|error| Failure::Output(error).into());
-        match result.and(flushed) {
+        // A failure matters more than lost output, and an exit less.
+        let has_exited = matches!(result, Err(saxc::Error::Failed(Failure::Exited(_))));
+        match if has_exited { flushed.and(result) } else { result.and(flushed) } {
             Ok(()) => Ok(0),
             Err(saxc::Error::Failed(Failure::Exited(status))) => Ok(status),
             Err(error) => Err(source.explain(error)),
@@ -108,12 +132,15 @@ fn stop(error: RunError) -> Stop {
     Stop::new(error.exit_status(), error)
 }
 
+/// An interpreter that is waiting for input never sees the flag, so the process ends a little later in any case.
 fn raise_after(delay: Duration) -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     let raised = Arc::clone(&flag);
     thread::spawn(move || {
         thread::sleep(delay);
         raised.store(true, Ordering::Relaxed);
+        thread::sleep(GRACE);
+        process::exit(Stop::failure(b"time limit exceeded").report().into());
     });
     flag
 }

@@ -40,7 +40,7 @@ impl Stop {
     /// Writes the message, and returns the exit status.
     pub(crate) fn report(self) -> u8 {
         // If standard error is closed too, the status is all that is left to give.
-        let _ = io::stderr().write_all(&self.text);
+        let _ = saxc_runner::Patient(io::stderr()).write_all(&self.text);
         self.status
     }
 }

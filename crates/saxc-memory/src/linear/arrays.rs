@@ -15,7 +15,7 @@ fn flag_for(place: Place) -> u32 {
 
 impl LinearMemory<'_> {
     /// The offsets of the first element's scalars, and the bytes of an element. A string's is one.
-    fn element_layout(&self, e: &Emitter<'_, '_>, array: Rep) -> (Vec<u32>, u32) {
+    pub(super) fn element_layout(&self, e: &Emitter<'_, '_>, array: Rep) -> (Vec<u32>, u32) {
         let first = self.shapes.elements();
         if let Rep::Ptr(class) = array
             && let Form::Array { element, .. } = &e.data.classes[class].form

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use saxc_mir::{CallGraph, CtorId, Function, Module, Op, Place, Rep, Routine, Value};
+use saxc_mir::{CallGraph, CtorId, Function, Module, Op, Place, Rep, Value};
 
 use super::LinearMemory;
 use super::header::{Header, Kind};
@@ -38,8 +38,7 @@ impl LinearMemory<'_> {
                         needs.sizes.push(self.shapes[ctor].bytes)
                     }
                     Op::ArrayNew(..) | Op::Host(_) => needs.objects = true,
-                    Op::Routine(Routine::Compare | Routine::Equal) => {}
-                    Op::Routine(_) => needs.objects |= !inst.results.is_empty(),
+                    Op::Routine(routine) => needs.objects |= routine.signature().allocates,
                     _ => {}
                 }
             }

@@ -1,6 +1,7 @@
 //! The ways in which a run ends badly.
 
 use std::fmt::{Display, Write};
+use std::path::PathBuf;
 
 use wasmtime::{FrameInfo, GcHeapOutOfMemory, Trap, WasmBacktrace};
 
@@ -40,18 +41,30 @@ pub enum RunError {
         /// The innermost procs that were running, innermost first, with no name twice in a row.
         procs: Vec<String>,
     },
+    /// A folder that was given to [`Runner::dir`](super::Runner::dir) cannot be opened.
+    #[error("cannot open the folder {}: {cause}", path.display())]
+    Folder {
+        /// The folder.
+        path: PathBuf,
+        /// What the system says.
+        cause: String,
+    },
     /// The host could not give the engine what it needs.
     #[error("cannot start the engine: {0}")]
     Engine(String),
 }
 
 impl RunError {
-    /// The status with which `saxc run` exits: 1 if there was nothing to run, and otherwise 3.
+    /// The status with which `saxc run` exits: 1 if there was nothing to run or a folder is missing, and otherwise 3.
     pub fn exit_status(&self) -> u8 {
         match self {
-            Self::InvalidModule(_) | Self::NotACommand => 1,
+            Self::InvalidModule(_) | Self::NotACommand | Self::Folder { .. } => 1,
             _ => 3,
         }
+    }
+
+    pub(super) fn stopped(message: impl Display) -> Self {
+        Self::Stopped { message: message.to_string(), procs: Vec::new() }
     }
 
     pub(super) fn engine(cause: impl Display) -> Self {
