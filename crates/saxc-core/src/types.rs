@@ -64,7 +64,9 @@ impl Types {
             mode_vars: PrimaryMap::new(),
             levels: PrimaryMap::new(),
         };
-        for kind in [TypeKind::Unit, TypeKind::Int, TypeKind::I64, TypeKind::F64, TypeKind::String, TypeKind::Bytes] {
+        for kind in
+            [TypeKind::Unit, TypeKind::Int, TypeKind::I64, TypeKind::F64, TypeKind::String, TypeKind::Bytes]
+        {
             types.intern(kind);
         }
         types.mode_vars.push(ModeVarData { name: "_".into(), at_least: Vec::new(), at_most: Vec::new() });

@@ -41,7 +41,17 @@ impl BodyBuilder<'_, '_> {
             Builtin::Ceil => Op::Prim(Prim::Ceil),
             Builtin::Convert => Op::Prim(Prim::Convert),
             Builtin::ToBits | Builtin::FromBits => Op::Prim(Prim::Reinterpret),
-            Builtin::Eqz | Builtin::Eq | Builtin::Lt | Builtin::Le | Builtin::Ltu | Builtin::Leu | Builtin::AddOverflows | Builtin::SubOverflows | Builtin::MulOverflows | Builtin::Same | Builtin::Identical => {
+            Builtin::Eqz
+            | Builtin::Eq
+            | Builtin::Lt
+            | Builtin::Le
+            | Builtin::Ltu
+            | Builtin::Leu
+            | Builtin::AddOverflows
+            | Builtin::SubOverflows
+            | Builtin::MulOverflows
+            | Builtin::Same
+            | Builtin::Identical => {
                 let truth = self.comparison(op, &scalars);
                 return Some(self.at.boolean(self.input.layout, &mut self.flattener.module.data, truth, ty));
             }

@@ -251,7 +251,9 @@ impl Gate<'_> {
         match *crossing {
             Crossing::Unit => Values::new(),
             Crossing::Number(_) => rest.number(),
-            Crossing::String | Crossing::Bytes | Crossing::Array(_) => rest.arrays.next().into_iter().collect(),
+            Crossing::String | Crossing::Bytes | Crossing::Array(_) => {
+                rest.arrays.next().into_iter().collect()
+            }
             Crossing::Pair(ref parts) => {
                 let [first, second] = [0, 1].map(|n| self.inward(&parts[n], component(layout, ty, n), rest));
                 self.at.pair(layout, self.data, ty, [&first, &second])

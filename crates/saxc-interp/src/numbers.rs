@@ -13,7 +13,9 @@ macro_rules! integer_arithmetic {
             Builtin::Add => $a.wrapping_add($b),
             Builtin::Sub => $a.wrapping_sub($b),
             Builtin::Mul => $a.wrapping_mul($b),
-            Builtin::Div | Builtin::Rem | Builtin::Divu | Builtin::Remu if $b == 0 => return Err(Failure::DivisionByZero),
+            Builtin::Div | Builtin::Rem | Builtin::Divu | Builtin::Remu if $b == 0 => {
+                return Err(Failure::DivisionByZero)
+            }
             Builtin::Div => $a.wrapping_div($b),
             Builtin::Rem => $a.wrapping_rem($b),
             Builtin::Divu => ($a.cast_unsigned() / $b.cast_unsigned()).cast_signed(),

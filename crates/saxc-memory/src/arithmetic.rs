@@ -58,8 +58,11 @@ fn divide(code: &mut Builder<'_>, dividend: Operand, divisor: Operand) -> Local 
 
 /// Adding `y` moves `x` down if and only if `y` is negative, unless the sum wraps.
 fn sum_overflows(code: &mut Builder<'_>, prim: Prim, x: Operand, y: Operand) -> Local {
-    let (op, moved_down) =
-        if prim == Prim::AddOverflows { (BinaryOp::Add, BinaryOp::Lt) } else { (BinaryOp::Sub, BinaryOp::Gt) };
+    let (op, moved_down) = if prim == Prim::AddOverflows {
+        (BinaryOp::Add, BinaryOp::Lt)
+    } else {
+        (BinaryOp::Sub, BinaryOp::Gt)
+    };
     let result = code.binary(op, x, y);
     let (moved, is_negative) = (code.binary(moved_down, result, x), code.binary(BinaryOp::Lt, y, 0));
     code.ne(moved, is_negative)

@@ -20,7 +20,9 @@ pub(crate) fn define(linker: &mut Linker<'_>, lir: &mut Module) -> Result<(), Er
         let func = lir.declare_func(name, &signature.params, &signature.results);
         let mut e = Emitter::new(linker, lir, func);
         // These take their memory before the model takes any.
-        for (user, fetch) in [(Runtime::FindArg, Runtime::FetchArgs), (Runtime::FindVariable, Runtime::FetchVariables)] {
+        for (user, fetch) in
+            [(Runtime::FindArg, Runtime::FetchArgs), (Runtime::FindVariable, Runtime::FetchVariables)]
+        {
             if e.linker.library.is_linked(user.name()) {
                 e.call(fetch, &[]);
             }

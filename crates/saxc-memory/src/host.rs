@@ -9,11 +9,7 @@ use crate::objects::{Objects, Scalar};
 use crate::runtime::Runtime;
 
 /// Adds the routines of a module that the host can call into. They hide some that are there already.
-pub(crate) fn install(
-    library: &mut Library,
-    module: &Module,
-    discipline: Discipline,
-) -> Result<(), Error> {
+pub(crate) fn install(library: &mut Library, module: &Module, discipline: Discipline) -> Result<(), Error> {
     if module.exports.is_empty() && module.imports.is_empty() {
         return Ok(());
     }

@@ -10,7 +10,11 @@ use crate::objects::{Objects, Scalar};
 use crate::runtime::Runtime;
 
 /// Adds the routines that every representation of objects builds on.
-pub(crate) fn install(library: &mut Library, module: &Module, graph: &CallGraph) -> Result<(), saxc_lir::Error> {
+pub(crate) fn install(
+    library: &mut Library,
+    module: &Module,
+    graph: &CallGraph,
+) -> Result<(), saxc_lir::Error> {
     let prints = graph.functions().flat_map(|id| module.functions[id].insts()).any(|inst| {
         use Routine::{Print, PrintByte, PrintEscaped, PrintNumber};
         matches!(inst.op, Op::Routine(Print | PrintByte | PrintEscaped | PrintNumber))
@@ -42,7 +46,9 @@ pub(crate) fn lower(
             objects.copy_numbers(e, args);
             return SmallVec::new();
         }
-        Routine::Identical if e.code.type_of(operands[0]) == Type::Ref => (Runtime::IdenticalReferences, None),
+        Routine::Identical if e.code.type_of(operands[0]) == Type::Ref => {
+            (Runtime::IdenticalReferences, None)
+        }
         Routine::Identical => return smallvec![e.code.eq(operands[0], operands[1])],
         Routine::Show => (format_number, Some(Runtime::StringFrom)),
         Routine::ShowFixed => (Runtime::FormatFixed, Some(Runtime::StringFrom)),

@@ -102,7 +102,17 @@ impl Class {
     /// A class with no constructors yet.
     pub fn new(name: String, form: Form, ownership: Ownership) -> Self {
         let (on_stack, polymorphic, nullable, has_identity) = (false, false, false, false);
-        Self { name, form, ownership, on_stack, polymorphic, nullable, has_identity, ctors: Vec::new(), immediates: 0 }
+        Self {
+            name,
+            form,
+            ownership,
+            on_stack,
+            polymorphic,
+            nullable,
+            has_identity,
+            ctors: Vec::new(),
+            immediates: 0,
+        }
     }
 }
 

@@ -80,7 +80,13 @@ impl Default for Runner {
 impl Runner {
     /// A stack of 1 GiB, and no limit on time or memory.
     pub fn new() -> Self {
-        Self { stack_bytes: 1 << 30, max_memory: None, timeout: None, perf_map: false, grants: Grants::default() }
+        Self {
+            stack_bytes: 1 << 30,
+            max_memory: None,
+            timeout: None,
+            perf_map: false,
+            grants: Grants::default(),
+        }
     }
 
     /// How much stack the module's calls may use.
@@ -128,7 +134,9 @@ impl Runner {
     pub fn env_setting(self, setting: &str) -> Self {
         match setting.split_once('=') {
             Some((name, value)) => self.env(name, value),
-            None => std::env::var_os(setting).into_iter().fold(self, |runner, value| runner.env(setting, value)),
+            None => {
+                std::env::var_os(setting).into_iter().fold(self, |runner, value| runner.env(setting, value))
+            }
         }
     }
 

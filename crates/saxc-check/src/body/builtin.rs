@@ -82,7 +82,9 @@ impl BodyChecker<'_, '_> {
             Rem | And | Or | Xor | Shl | Shr | Shru | Divu | Remu | Clz | Ctz | Popcnt => {
                 self.alike(args, INTEGERS).and_then(|ty| self.produces(ty))
             }
-            Eqz | Ltu | Leu | AddOverflows | SubOverflows | MulOverflows => self.alike(args, INTEGERS).and_then(|_| self.produces_boolean()),
+            Eqz | Ltu | Leu | AddOverflows | SubOverflows | MulOverflows => {
+                self.alike(args, INTEGERS).and_then(|_| self.produces_boolean())
+            }
             Eq | Lt | Le => self.alike(args, ORDERED).and_then(|_| self.produces_boolean()),
             Sqrt | Abs | Floor | Ceil => self.typed(args, &[F64], F64),
             Convert => {
@@ -120,14 +122,12 @@ impl BodyChecker<'_, '_> {
             }
             BufferGet => self.element_of(args[0], Buffer).and_then(|ty| self.typed(&args[1..], &[INT], ty)),
             BufferLen => self.element_of(args[0], Buffer).and_then(|_| self.produces(INT)),
-            BufferSet => self
-                .element_of(args[0], Buffer)
-                .and_then(|ty| self.typed(&args[1..], &[INT, ty], UNIT)),
+            BufferSet => {
+                self.element_of(args[0], Buffer).and_then(|ty| self.typed(&args[1..], &[INT, ty], UNIT))
+            }
             CellNew => self.dest_element(Cell).and_then(|ty| self.operands(args, &[ty])),
             CellGet => self.element_of(args[0], Cell).and_then(|ty| self.produces(ty)),
-            CellSet => {
-                self.element_of(args[0], Cell).and_then(|ty| self.typed(&args[1..], &[ty], UNIT))
-            }
+            CellSet => self.element_of(args[0], Cell).and_then(|ty| self.typed(&args[1..], &[ty], UNIT)),
             Same => {
                 let (var, ty) = self.variable(args[0])?;
                 let container = match self.cx.program.types.head(ty) {
@@ -228,8 +228,7 @@ impl BodyChecker<'_, '_> {
     fn produces_boolean(&mut self) -> Checked<()> {
         let (types, ty) = (&mut self.cx.program.types, self.dest.ty);
         let is_sum = matches!(types.head(ty), TypeKind::Sum(..));
-        let has_unit =
-            |label| types.field(ty, label).is_some_and(|payload| types.unfold(payload) == UNIT);
+        let has_unit = |label| types.field(ty, label).is_some_and(|payload| types.unfold(payload) == UNIT);
         if is_sum && [Label::FALSE, Label::TRUE].into_iter().all(has_unit) {
             return Ok(());
         }

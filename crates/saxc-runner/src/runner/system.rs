@@ -234,7 +234,8 @@ fn as_path(bytes: &[u8]) -> Result<&Path, Errno> {
 /// The rest of `path` after the components of `name`, leaving aside those that are empty or `.`.
 fn after_folder<'a>(mut path: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
     for component in name.split(|&byte| byte == b'/').filter(|it| !matches!(it, [] | [b'.'])) {
-        path = skip_separators(path).strip_prefix(component).filter(|rest| matches!(rest, [] | [b'/', ..]))?;
+        path =
+            skip_separators(path).strip_prefix(component).filter(|rest| matches!(rest, [] | [b'/', ..]))?;
     }
     Some(skip_separators(path))
 }
