@@ -23,8 +23,13 @@
 //! - **Names** are only hints. They may hold any text and may repeat; the handle is the identity. Labels
 //!   are the exception: two labels are the same if their texts are.
 //! - **Types** are not inferred. Where the type of an expression does not follow from its operands, it is
-//!   the first argument. Whether the types are right is for the checker to say.
-//! - **Positions** come from [`Builder::set_span`], and return in the checker's diagnostics.
+//!   the first argument. Whether the types are right is for the checker to say. Where the context already
+//!   fixes a type, as for a result or the variable of a pattern, the one given may differ from it only in
+//!   modes and by having more or fewer labels.
+//! - **Positions** come from [`Builder::set_span`], and return in the checker's diagnostics, which also
+//!   name the proc.
+//! - **Local functions** ([`Builder::let_local`]) capture variables, and serve as loops and join points.
+//! - **Text** can stand beside built definitions: see [`Builder::include`].
 //! - **Misuse** never panics. [`Builder::finish`] reports handles from another builder, and declarations
 //!   that are defined twice or never. An `Expr` cannot be used twice, since it is not `Clone`.
 //! - **Depth** is free: a program is built from the leaves up, so a loop can nest to any depth.
@@ -32,6 +37,9 @@
 mod definitions;
 mod expressions;
 mod handles;
+mod include;
+mod lift;
+mod locals;
 mod types;
 
 use std::cell::{Cell, RefCell};
@@ -42,7 +50,10 @@ use id_arena::{ArenaBehavior, DefaultArenaBehavior};
 use crate::{Diagnostic, Ident, Program, Span};
 use definitions::Declarations;
 use handles::Owned;
-pub use handles::{Expr, GenericArg, GenericParam, Level, Mode, ModeVar, Proc, Ty, TypeName, TypeVar, Var};
+pub use handles::{
+    Expr, GenericArg, GenericParam, Level, Local, Mode, ModeVar, Proc, Ty, TypeName, TypeVar, Var,
+};
+use locals::Locals;
 
 /// Builds a [`Program`]. See the [module](self) for an example.
 ///
@@ -54,6 +65,7 @@ pub struct Builder {
     span: Cell<Span>,
     program: RefCell<Program>,
     declarations: RefCell<Declarations>,
+    locals: RefCell<Locals>,
     errors: RefCell<Vec<Diagnostic>>,
     temporary_name: Arc<str>,
     /// Stands for the destination of an expression until the expression is placed.
@@ -76,6 +88,7 @@ impl Builder {
             span: Cell::default(),
             program: RefCell::new(program),
             declarations: RefCell::default(),
+            locals: RefCell::default(),
             errors: RefCell::default(),
             temporary_name: "t".into(),
             unplaced,

@@ -57,7 +57,7 @@ pub enum CmdKind {
         /// The arguments.
         args: Vec<Ident>,
     },
-    /// `cut var : ty writer rest`.
+    /// `cut var : ty writer rest`, or `cut var : ty writer @catch e { handler } rest`.
     Cut {
         /// The destination of `writer`, and a variable in `rest`.
         var: Ident,
@@ -67,6 +67,8 @@ pub enum CmdKind {
         writer: CmdId,
         /// What runs next.
         rest: CmdId,
+        /// What runs instead of `rest` if `writer` raises.
+        handler: Option<Handler>,
     },
     /// `read scrutinee { | pattern => cmd ... }`, or `read scrutinee pattern cmd` for one branch.
     Read {
@@ -84,6 +86,17 @@ pub enum CmdKind {
         /// Its last name is the destination.
         pattern: Pattern,
     },
+}
+
+/// `@catch exception { body }`.
+#[derive(Clone, Copy, Debug)]
+pub struct Handler {
+    /// Bound to what was raised.
+    pub exception: Ident,
+    /// Writes the destination of the cut.
+    pub body: CmdId,
+    /// Where `@catch exception` is.
+    pub span: Span,
 }
 
 /// `| pattern => body`.
@@ -113,6 +126,10 @@ pub enum PatternKind {
     Pair(Ident, Ident),
     /// `'label(payload)`.
     Label(Ident, Ident),
+    /// `42`, in a branch.
+    Integer(i64),
+    /// `_`, in a branch.
+    Default,
 }
 
 /// A constant, which takes its type from its destination.
@@ -139,11 +156,49 @@ impl CmdKind {
     /// Visits the commands directly inside this one, in source order.
     pub fn for_each_child(&self, mut visit: impl FnMut(CmdId)) {
         match self {
-            Self::Cut { writer, rest, .. } => [*writer, *rest].into_iter().for_each(visit),
+            Self::Cut { writer, rest, handler, .. } => {
+                [*writer].into_iter().chain(handler.map(|it| it.body)).chain([*rest]).for_each(visit);
+            }
             Self::Read { branches, .. } | Self::WriteClosure { methods: branches, .. } => {
                 branches.iter().for_each(|branch| visit(branch.body));
             }
             _ => {}
+        }
+    }
+
+    /// The name of the destination, if this command writes it without the help of another.
+    pub(crate) fn dest_mut(&mut self) -> Option<&mut Ident> {
+        match self {
+            Self::Invoke {
+                pattern: Pattern { kind: PatternKind::Pair(_, dest) | PatternKind::Label(_, dest), .. },
+                ..
+            }
+            | Self::Write { dest, .. }
+            | Self::WriteLiteral { dest, .. }
+            | Self::WriteClosure { dest, .. }
+            | Self::Id { dest, .. }
+            | Self::Call { dest, .. } => Some(dest),
+            Self::Cut { .. } | Self::Read { .. } | Self::Invoke { .. } => None,
+        }
+    }
+
+    /// The variables that this command itself reads.
+    pub(crate) fn operands_mut(&mut self) -> Vec<&mut Ident> {
+        match self {
+            Self::Write { pattern: Pattern { kind: PatternKind::Pair(first, second), .. }, .. }
+            | Self::Invoke {
+                closure: first,
+                pattern: Pattern { kind: PatternKind::Pair(second, _), .. },
+                ..
+            } => vec![first, second],
+            Self::Write { pattern: Pattern { kind: PatternKind::Label(_, only), .. }, .. }
+            | Self::Invoke { closure: only, .. }
+            | Self::Id { source: only, .. }
+            | Self::Read { scrutinee: only, .. } => vec![only],
+            Self::Call { args, .. } => args.iter_mut().collect(),
+            Self::Write { .. } | Self::WriteLiteral { .. } | Self::WriteClosure { .. } | Self::Cut { .. } => {
+                Vec::new()
+            }
         }
     }
 }

@@ -42,6 +42,8 @@ pub struct TypeDef {
     pub params: Vec<TypeParam>,
     /// The right side.
     pub body: TypeId,
+    /// Where it is marked `@exception`, if it is.
+    pub exception: Option<Span>,
 }
 
 /// `attributes proc name[generics] dest params = body`.
@@ -57,6 +59,8 @@ pub struct ProcDef {
     pub params: Vec<Param>,
     /// Absent for an import.
     pub body: Option<CmdId>,
+    /// Whether a builder made it. Its spans may then say little, so its errors name it.
+    pub is_built: bool,
 }
 
 /// `@level name > above`.
@@ -67,7 +71,7 @@ pub struct LevelDef {
 }
 
 /// `(name : ty)`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Param {
     /// The variable.
     pub name: Ident,
@@ -120,4 +124,10 @@ pub enum AttributeKind {
     NoAlloc,
     /// `@constant_stack`.
     ConstantStack,
+    /// `@once`.
+    Once,
+    /// `@local`.
+    Local,
+    /// `@entry`.
+    Entry,
 }

@@ -14,6 +14,8 @@ pub struct Diagnostic {
     pub labels: Vec<Annotation>,
     /// Further remarks, which have no place.
     pub notes: Vec<String>,
+    /// The name of the proc that the error is in, if a builder made that proc. A note says so too.
+    pub proc: Option<String>,
 }
 
 /// A place that a [`Diagnostic`] points at.
@@ -29,7 +31,7 @@ pub struct Annotation {
 impl Diagnostic {
     /// An error with no place yet.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), labels: Vec::new(), notes: Vec::new() }
+        Self { message: message.into(), labels: Vec::new(), notes: Vec::new(), proc: None }
     }
 
     /// An error at `span`.
@@ -51,15 +53,23 @@ impl Diagnostic {
         self
     }
 
+    /// Says which proc the error is in.
+    #[must_use]
+    pub fn in_proc(mut self, name: &str) -> Self {
+        self.proc = Some(name.to_owned());
+        self.with_note(format!("in the proc `{name}`"))
+    }
+
     /// Where the error is, if it has a place.
     pub fn span(&self) -> Option<Span> {
-        self.labels.first().map(|label| label.span)
+        self.labels.first().map(|label| label.span).filter(|span| !span.is_missing())
     }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        f.write_str(&self.message)?;
+        self.proc.as_ref().map_or(Ok(()), |name| write!(f, ", in the proc `{name}`"))
     }
 }
 

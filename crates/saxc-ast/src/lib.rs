@@ -23,14 +23,17 @@ mod types;
 
 pub use builder::Builder;
 pub use builtin::Builtin;
-pub use command::{Branch, Cmd, CmdKind, GenericArg, Literal, Pattern, PatternKind};
+pub use command::{Branch, Cmd, CmdKind, GenericArg, Handler, Literal, Pattern, PatternKind};
 pub use definition::{
     Attribute, AttributeKind, Def, DefKind, GenericParam, LevelDef, ModeParam, Param, ProcDef, TypeDef,
     Unparsed,
 };
 pub use diagnostic::{Annotation, Diagnostic};
 pub use names::{Ident, Names, Symbol};
-pub use program::{CmdId, Program, TypeId};
+pub use program::{Claims, CmdId, Program, TypeId};
 pub use sources::{Location, Sources};
 pub use span::{FileId, Span};
 pub use types::{Field, Mode, ModeWord, Type, TypeKind, TypeParam};
+
+/// The name that is called to raise an exception. It transfers control, so it is no [`Builtin`].
+pub const RAISE: &str = "_raise_";

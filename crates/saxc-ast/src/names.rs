@@ -18,7 +18,7 @@ impl Symbol {
 }
 
 /// One occurrence of a name or label.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ident {
     /// Which name it is.
     pub symbol: Symbol,

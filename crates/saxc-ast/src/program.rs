@@ -3,8 +3,9 @@
 use std::ops::Index;
 
 use id_arena::{Arena, ArenaBehavior};
+use rustc_hash::FxHashMap;
 
-use crate::{Cmd, Def, Names, Type, Unparsed};
+use crate::{Cmd, Def, Names, Symbol, Type, Unparsed};
 
 /// Defines a four-byte arena id. The default one takes sixteen, to tell arenas apart.
 macro_rules! compact_id {
@@ -13,8 +14,15 @@ macro_rules! compact_id {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $id(u32);
 
+        impl $id {
+            /// The id of this node once its arena has been appended to one of `count` nodes.
+            pub(crate) fn after(self, count: usize) -> Self {
+                Self(self.0 + count as u32)
+            }
+        }
+
         #[derive(Clone, Debug)]
-        struct $behavior;
+        pub(crate) struct $behavior;
 
         impl ArenaBehavior for $behavior {
             type Id = $id;
@@ -60,8 +68,20 @@ pub struct Program {
     pub defs: Vec<Def>,
     /// The definitions that a recovering parser had to skip. The checker reports them with its own errors.
     pub unparsed: Vec<Unparsed>,
-    types: Arena<Type, TypeIds>,
-    cmds: Arena<Cmd, CmdIds>,
+    /// The types that a builder was told, where the syntax has no place for them.
+    pub claims: Claims,
+    pub(crate) types: Arena<Type, TypeIds>,
+    pub(crate) cmds: Arena<Cmd, CmdIds>,
+}
+
+/// Types that follow from the rest of a program. The checker confirms them, and they are not printed.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Claims {
+    /// Of the destinations of commands.
+    pub results: FxHashMap<CmdId, TypeId>,
+    /// Of the variables that patterns and handlers bind.
+    pub variables: FxHashMap<Symbol, TypeId>,
 }
 
 impl Program {

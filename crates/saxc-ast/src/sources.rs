@@ -47,14 +47,14 @@ impl Sources {
         self.file(file).map(|file| file.text.as_str())
     }
 
-    /// Where `span` starts, if its file has been added.
+    /// Where `span` starts, unless it is missing or its file has not been added.
     pub fn location(&self, span: Span) -> Option<Location> {
-        self.file(span.file).map(|file| file.location(span.start as usize))
+        self.file(span.file).filter(|_| !span.is_missing()).map(|file| file.location(span.start as usize))
     }
 
     /// Shows the cause, `file:line:column` and the source lines, ending with a newline.
     ///
-    /// Long lines are cut down to the parts that matter. Places in unknown files are left out.
+    /// Long lines are cut down to the parts that matter. Missing places and those in unknown files are left out.
     pub fn render(&self, diagnostic: &Diagnostic) -> String {
         excerpt::render(self, diagnostic)
     }

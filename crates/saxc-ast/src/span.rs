@@ -7,7 +7,7 @@ pub struct FileId(pub u32);
 /// A range of bytes in a source file.
 ///
 /// The compiler only carries spans from its input to its diagnostics, so an embedder may give the
-/// numbers any meaning.
+/// numbers any meaning. The default span stands for no place at all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     /// The file.
@@ -22,6 +22,11 @@ impl Span {
     /// The bytes `start..end` of `file`.
     pub const fn new(file: FileId, start: u32, end: u32) -> Self {
         Self { file, start, end }
+    }
+
+    /// Whether this is the default span, which a builder gives to all that it makes until it is told another.
+    pub fn is_missing(self) -> bool {
+        self == Self::default()
     }
 
     /// From the start of this span to the end of `last`.

@@ -47,7 +47,7 @@ pub struct Field {
 }
 
 /// `a` or `@shared a`, where it is bound.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeParam {
     /// The variable.
     pub name: Ident,

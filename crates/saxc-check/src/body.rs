@@ -11,7 +11,7 @@ mod write;
 
 use std::fmt::Display;
 
-use saxc_ast::{self as ast, AttributeKind, Diagnostic, Ident, ProcDef, Span, Symbol};
+use saxc_ast::{self as ast, AttributeKind, Diagnostic, Handler, Ident, ProcDef, Span, Symbol};
 use saxc_core::{Body, Cmd, CmdId, CmdKind, Proc, TypeId, Var, VarId};
 
 pub(crate) use origins::Origins;
@@ -78,6 +78,7 @@ impl Checker<'_> {
             body,
             export: signature.export.clone(),
             promises: signature.promises,
+            kind: signature.kind,
         })
     }
 
@@ -96,7 +97,10 @@ impl BodyChecker<'_, '_> {
             let cmd = &self.cx.ast[syntax];
             (self.dest, self.span) = (dest, cmd.span);
             let first_child = self.tasks.len();
+            // A fault in the command itself says more than one in the type that it was built with.
+            let claim = self.check_claim(syntax);
             self.cx.program.cmds[id].kind = self.check_cmd(&cmd.kind)?;
+            claim?;
             self.tasks[first_child..].reverse();
         }
         Ok(root)
@@ -120,6 +124,15 @@ impl BodyChecker<'_, '_> {
         id
     }
 
+    fn check_claim(&mut self, cmd: ast::CmdId) -> Checked<()> {
+        let Some(&claimed) = self.cx.ast.claims.results.get(&cmd) else { return Ok(()) };
+        let Some(claimed) = self.cx.refute_claim(claimed, self.dest.ty)? else { return Ok(()) };
+        let (claimed, actual) = (self.cx.show(claimed), self.cx.show(self.dest.ty));
+        let message =
+            format!("this expression was built with the type `{claimed}`, but its place has type `{actual}`");
+        Err(self.about_dest(self.span, message).into())
+    }
+
     fn check_cmd(&mut self, kind: &ast::CmdKind) -> Checked<CmdKind> {
         match kind {
             ast::CmdKind::Write { dest, pattern } => self.own_dest(*dest).and_then(|()| self.write(pattern)),
@@ -138,7 +151,9 @@ impl BodyChecker<'_, '_> {
                 self.own_dest(*dest)?;
                 self.call(*proc, generics, args)
             }
-            ast::CmdKind::Cut { var, ty, writer, rest } => self.cut(*var, *ty, *writer, *rest),
+            ast::CmdKind::Cut { var, ty, writer, rest, handler } => {
+                self.cut(*var, *ty, *writer, *rest, *handler)
+            }
             ast::CmdKind::Read { scrutinee, branches } => self.read(*scrutinee, branches),
             ast::CmdKind::Invoke { closure, type_args, pattern } => self.invoke(*closure, type_args, pattern),
         }
@@ -150,6 +165,7 @@ impl BodyChecker<'_, '_> {
         ty: ast::TypeId,
         writer: ast::CmdId,
         rest: ast::CmdId,
+        handler: Option<Handler>,
     ) -> Checked<CmdKind> {
         let ty = self.cx.check_type(ty)?;
         let var = self.binder(name, ty)?;
@@ -160,7 +176,27 @@ impl BodyChecker<'_, '_> {
         }
         let writer = self.schedule(writer, Dest { name, ty }, [None, None]);
         let rest = self.schedule(rest, self.dest, [Some((name.symbol, var)), None]);
-        Ok(CmdKind::Cut { var, writer, rest })
+        let Some(Handler { exception: name, body, span }) = handler else {
+            return Ok(CmdKind::Cut { var, writer, rest });
+        };
+        let ty = self.cx.exception_type(span, "`@catch`")?;
+        let exception = self.pattern_binder(name, ty)?;
+        let handler = self.schedule(body, self.dest, [Some((name.symbol, exception)), None]);
+        Ok(CmdKind::Catch { var, writer, rest, exception, handler })
+    }
+
+    /// Like [`BodyChecker::binder`], for a variable whose type is not written beside it.
+    fn pattern_binder(&mut self, name: Ident, ty: TypeId) -> Checked<VarId> {
+        if let Some(&claimed) = self.cx.ast.claims.variables.get(&name.symbol)
+            && let Some(claimed) = self.cx.refute_claim(claimed, ty)?
+        {
+            let (text, claimed, actual) = (self.cx.text(name), self.cx.show(claimed), self.cx.show(ty));
+            let message = format!(
+                "`{text}` was made with the type `{claimed}`, but is bound to a value of type `{actual}`"
+            );
+            return Err(Diagnostic::at(self.span, message).with_label(name.span, "it was made here").into());
+        }
+        self.binder(name, ty)
     }
 
     /// A new variable, which is not yet in scope.

@@ -9,10 +9,11 @@ use saxc_core::{Label, Level, Mode, ProcId, Program, TypeId, VarId};
 
 use crate::Dialect;
 use crate::body::Origins;
+use crate::exceptions::Exceptions;
 use crate::order::ModeOrder;
 use crate::scope::Scope;
 use crate::signature::{Instance, InstanceTypes, Signature};
-use crate::types::{Formation, Resolver, Subtyping, TypeDefs};
+use crate::types::{Agreements, Formation, Resolver, Subtyping, TypeDefs};
 
 pub(crate) type Checked<T> = Result<T, Rejected>;
 
@@ -52,6 +53,9 @@ pub(crate) struct Checker<'a> {
     pub(crate) signatures: PrimaryMap<ProcId, Option<Signature>>,
     pub(crate) instances: FxHashMap<Instance, InstanceTypes>,
     pub(crate) exports: FxHashMap<&'a str, Span>,
+    pub(crate) exceptions: Option<Exceptions>,
+    /// Where a proc is marked `@entry`.
+    pub(crate) entry: Option<Span>,
 
     pub(crate) mode_vars: Scope<Mode>,
     pub(crate) type_vars: Scope<TypeId>,
@@ -61,6 +65,7 @@ pub(crate) struct Checker<'a> {
     pub(crate) resolver: Resolver,
     pub(crate) formation: Formation,
     pub(crate) subtyping: Subtyping,
+    pub(crate) agreements: Agreements,
 
     labels: Scope<Label>,
     /// The names of definitions that did not parse.
@@ -82,6 +87,8 @@ impl<'a> Checker<'a> {
             signatures: PrimaryMap::new(),
             instances: FxHashMap::default(),
             exports: FxHashMap::default(),
+            exceptions: None,
+            entry: None,
             mode_vars: Scope::new(),
             type_vars: Scope::new(),
             vars: Scope::new(),
@@ -89,6 +96,7 @@ impl<'a> Checker<'a> {
             resolver: Resolver::default(),
             formation: Formation::default(),
             subtyping: Subtyping::default(),
+            agreements: Agreements::default(),
             labels: Scope::new(),
             unparsed: ast.unparsed.iter().filter_map(|def| Some(def.name?.symbol)).collect(),
         }

@@ -75,10 +75,18 @@ impl<'a> Checker<'a> {
         }
         let mut faults = self.check_levels(&levels);
         faults.extend(self.check_type_defs(&types, recursive));
+        for &(name, def) in &types {
+            faults.extend(def.exception.and_then(|mark| self.declare_exceptions(name, def, mark).err()));
+        }
 
         let mut ids = Vec::new();
         for &(name, proc) in &procs {
-            let signature = self.check_signature(name, proc).map_err(|rejected| faults.push(rejected));
+            let signature = self
+                .check_signature(name, proc)
+                .map_err(|rejected| faults.push(self.blame(rejected, name, proc)));
+            if signature.as_ref().is_ok_and(|signature| signature.is_entry) {
+                self.program.entry = Some(self.signatures.next_key());
+            }
             ids.push(self.signatures.push(signature.ok()));
             if recursive {
                 self.procs.bind(name.symbol, ids[ids.len() - 1]);
@@ -86,9 +94,18 @@ impl<'a> Checker<'a> {
         }
         // If any proc is rejected the result is discarded, so the ids of the others do not matter.
         for (&(name, proc), id) in procs.iter().zip(ids) {
-            faults.extend(self.check_proc(id, name, proc).err());
+            faults.extend(
+                self.check_proc(id, name, proc).err().map(|rejected| self.blame(rejected, name, proc)),
+            );
         }
         faults
+    }
+
+    fn blame(&self, rejected: Rejected, name: ast::Ident, def: &ast::ProcDef) -> Rejected {
+        match rejected {
+            Rejected::Because(error) if def.is_built => error.in_proc(self.text(name)).into(),
+            other => other,
+        }
     }
 
     fn check_proc(&mut self, id: saxc_core::ProcId, name: ast::Ident, def: &ast::ProcDef) -> Checked<()> {
@@ -104,7 +121,9 @@ impl<'a> Checker<'a> {
     /// Checks a `fail` definition beside the unmarked ones, and then forgets its name.
     fn is_well_formed_alone(&mut self, def: &'a Def) -> bool {
         let depths = (self.levels.depth(), self.type_defs.names.depth(), self.procs.depth());
+        let marks = (self.exceptions, self.entry);
         let faults = self.check_group(&[def], self.dialect != Dialect::Strict);
+        (self.exceptions, self.entry) = marks;
         self.levels.truncate(depths.0);
         self.type_defs.names.truncate(depths.1);
         self.procs.truncate(depths.2);

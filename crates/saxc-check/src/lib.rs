@@ -19,6 +19,7 @@
 mod body;
 mod checker;
 mod definitions;
+mod exceptions;
 mod linearity;
 mod order;
 mod scope;

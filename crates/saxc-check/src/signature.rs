@@ -5,7 +5,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use saxc_ast::{AttributeKind, Diagnostic, GenericParam, Ident, ModeParam, ProcDef, Span};
-use saxc_core::{Mode, ModeVar, ModeVarData, ProcId, Promises, Substitution, TypeId, TypeKind, TypeVar};
+use saxc_core::{
+    Mode, ModeVar, ModeVarData, ProcId, ProcKind, Promises, Substitution, TypeId, TypeKind, TypeVar,
+};
 
 use crate::MAX_GENERICS;
 use crate::checker::{Checked, Checker, reject};
@@ -19,6 +21,8 @@ pub(crate) struct Signature {
     pub(crate) result: TypeId,
     pub(crate) export: Option<Arc<str>>,
     pub(crate) promises: Promises,
+    pub(crate) kind: ProcKind,
+    pub(crate) is_entry: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +86,8 @@ impl<'a> Checker<'a> {
             result,
             export: None,
             promises: Promises::default(),
+            kind: ProcKind::Plain,
+            is_entry: false,
         };
         self.check_attributes(name, def, &mut signature)?;
         Ok(signature)
@@ -170,6 +176,15 @@ impl<'a> Checker<'a> {
             let is_repeated = match &attribute.kind {
                 AttributeKind::NoAlloc => mem::replace(&mut signature.promises.no_alloc, true),
                 AttributeKind::ConstantStack => mem::replace(&mut signature.promises.constant_stack, true),
+                AttributeKind::Once => {
+                    self.check_once(span, def, signature)?;
+                    set_kind(signature, ProcKind::Once, span)?
+                }
+                AttributeKind::Local => set_kind(signature, ProcKind::Local, span)?,
+                AttributeKind::Entry => {
+                    mem::replace(&mut signature.is_entry, true)
+                        || self.check_entry(span, def).map(|()| false)?
+                }
                 AttributeKind::Export(alias) => {
                     self.check_boundary("an export", span, def, signature)?;
                     export.replace((alias.as_deref().unwrap_or(self.text(name)), span)).is_some()
@@ -205,6 +220,22 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    fn check_once(&mut self, mark: Span, def: &ProcDef, signature: &Signature) -> Checked<()> {
+        takes_only_destination("@once", mark, def)?;
+        let Some(unshared) = self.unshared(signature.result) else { return Ok(()) };
+        let ty = self.show(signature.result);
+        let message =
+            format!("a `@once` proc must give a shared value or a number, but `{ty}` is {unshared}");
+        Err(Diagnostic::at(self.ast[def.dest.ty].span, message).with_label(mark, "").into())
+    }
+
+    fn check_entry(&mut self, mark: Span, def: &ProcDef) -> Checked<()> {
+        takes_only_destination("@entry", mark, def)?;
+        let Some(first) = self.entry.replace(mark) else { return Ok(()) };
+        let error = Diagnostic::new("two procs are marked `@entry`");
+        Err(error.with_label(mark, "again here").with_label(first, "first here").into())
+    }
+
     /// Checks that a host can call, or provide, a proc of this signature.
     fn check_boundary(
         &mut self,
@@ -227,4 +258,23 @@ impl<'a> Checker<'a> {
         }
         Ok(())
     }
+}
+
+/// Returns whether the signature had that kind already.
+fn set_kind(signature: &mut Signature, kind: ProcKind, mark: Span) -> Checked<bool> {
+    match mem::replace(&mut signature.kind, kind) {
+        ProcKind::Plain => Ok(false),
+        old if old == kind => Ok(true),
+        _ => reject(mark, "a proc cannot be both `@once` and `@local`"),
+    }
+}
+
+fn takes_only_destination(attribute: &str, mark: Span, def: &ProcDef) -> Checked<()> {
+    let generics = def.generics.iter().map(|generic| match generic {
+        GenericParam::Type(param) => param.name,
+        GenericParam::Mode(param) => param.name,
+    });
+    let Some(extra) = generics.chain(def.params.iter().map(|param| param.name)).next() else { return Ok(()) };
+    let error = Diagnostic::new(format!("a proc that is marked `{attribute}` takes only a destination"));
+    Err(error.with_label(extra.span, "it cannot have this parameter").with_label(mark, "").into())
 }

@@ -51,6 +51,21 @@ pub enum CmdKind {
         /// Writes the cut's own destination.
         rest: CmdId,
     },
+    /// Like [`CmdKind::Cut`], but runs `handler` instead of `rest` if `writer` raises.
+    Catch {
+        /// Has the type of the writer's destination, and is in scope in `rest` alone.
+        var: VarId,
+        /// Writes `var`.
+        writer: CmdId,
+        /// Writes the command's own destination.
+        rest: CmdId,
+        /// Bound in `handler` to what was raised.
+        exception: VarId,
+        /// Writes the command's own destination.
+        handler: CmdId,
+    },
+    /// Raises a value of the program's [type of exceptions](crate::Program::exception).
+    Raise(VarId),
     /// Consumes a unit.
     ReadUnit {
         /// The unit.
@@ -73,8 +88,19 @@ pub enum CmdKind {
     ReadSum {
         /// The sum.
         scrutinee: VarId,
-        /// Exactly one per label of the scrutinee's type, in source order.
+        /// At most one per label of the scrutinee's type, in source order.
         arms: Vec<Arm>,
+        /// For the labels that have no arm. It does not consume the scrutinee.
+        default: Option<CmdId>,
+    },
+    /// Branches on an `int` or `i64`.
+    ReadInteger {
+        /// The number.
+        scrutinee: VarId,
+        /// For distinct values, in source order.
+        arms: Vec<IntegerArm>,
+        /// For all other values.
+        default: CmdId,
     },
     /// Applies a function.
     Apply {
@@ -125,6 +151,15 @@ pub struct Arm {
     pub body: CmdId,
 }
 
+/// One branch of a [`CmdKind::ReadInteger`].
+#[derive(Clone, Copy, Debug)]
+pub struct IntegerArm {
+    /// The number that selects it.
+    pub value: i64,
+    /// What it runs.
+    pub body: CmdId,
+}
+
 /// One way to enter a [`CmdKind::Closure`].
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
@@ -150,13 +185,21 @@ pub enum Literal {
 }
 
 impl CmdKind {
-    /// Visits the commands directly inside this one, in source order.
+    /// Visits the commands directly inside this one, in source order, except that a handler comes last.
     pub fn for_each_child(&self, mut visit: impl FnMut(CmdId)) {
         match self {
             Self::Closure { methods, .. } => methods.iter().for_each(|method| visit(method.body)),
             Self::Cut { writer, rest, .. } => [*writer, *rest].into_iter().for_each(visit),
             Self::ReadUnit { body, .. } | Self::ReadPair { body, .. } => visit(*body),
-            Self::ReadSum { arms, .. } => arms.iter().for_each(|arm| visit(arm.body)),
+            Self::Catch { writer, rest, handler, .. } => {
+                [*writer, *rest, *handler].into_iter().for_each(visit)
+            }
+            Self::ReadSum { arms, default, .. } => {
+                arms.iter().map(|arm| arm.body).chain(*default).for_each(visit)
+            }
+            Self::ReadInteger { arms, default, .. } => {
+                arms.iter().map(|arm| arm.body).chain([*default]).for_each(visit);
+            }
             _ => {}
         }
     }
@@ -164,12 +207,17 @@ impl CmdKind {
     /// Visits the variables that this command itself reads, but not those that its children read.
     pub fn for_each_use(&self, mut visit: impl FnMut(VarId)) {
         match *self {
-            Self::Unit | Self::Literal(_) | Self::Closure { .. } | Self::Cut { .. } => {}
-            Self::Id(var) | Self::Inject(_, var) | Self::Force(var) | Self::Select { record: var, .. } => {
+            Self::Unit | Self::Literal(_) | Self::Closure { .. } | Self::Cut { .. } | Self::Catch { .. } => {}
+            Self::Id(var)
+            | Self::Raise(var)
+            | Self::Inject(_, var)
+            | Self::Force(var)
+            | Self::Select { record: var, .. } => {
                 visit(var);
             }
             Self::ReadUnit { scrutinee, .. }
             | Self::ReadPair { scrutinee, .. }
+            | Self::ReadInteger { scrutinee, .. }
             | Self::ReadSum { scrutinee, .. } => visit(scrutinee),
             Self::Pair(first, second) | Self::Apply { closure: first, arg: second, .. } => {
                 [first, second].into_iter().for_each(visit);
@@ -185,7 +233,9 @@ impl CmdKind {
         match self {
             Self::Closure { methods, .. } => methods.iter().filter_map(|method| method.param).for_each(visit),
             Self::Cut { var, .. } => visit(*var),
-            Self::ReadPair { first, second, .. } => [*first, *second].into_iter().for_each(visit),
+            Self::Catch { var: first, exception: second, .. } | Self::ReadPair { first, second, .. } => {
+                [*first, *second].into_iter().for_each(visit)
+            }
             Self::ReadSum { arms, .. } => arms.iter().for_each(|arm| visit(arm.var)),
             _ => {}
         }

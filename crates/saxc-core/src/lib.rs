@@ -19,9 +19,9 @@ mod print;
 mod program;
 mod types;
 
-pub use command::{Arm, Cmd, CmdId, CmdKind, Literal, Method};
+pub use command::{Arm, Cmd, CmdId, CmdKind, IntegerArm, Literal, Method};
 pub use interface::{Crossing, HandleType, HostProc, Interface, Number};
-pub use program::{Body, Proc, ProcId, Program, Promises, Var, VarId};
+pub use program::{Body, Proc, ProcId, ProcKind, Program, Promises, Var, VarId};
 pub use saxc_ast::{Builtin, Diagnostic, FileId, Span};
 pub use types::{
     Field, Label, Level, LevelData, Mode, ModeVar, ModeVarData, Substitution, TypeDef, TypeDefId, TypeId,

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::{Body, CmdId, CmdKind, Label, Literal, Mode, Proc, Program, TypeId, TypeVar, VarId};
+use crate::{Body, CmdId, CmdKind, Label, Literal, Mode, Proc, ProcKind, Program, TypeId, TypeVar, VarId};
 
 /// Deeper commands are not indented further, which keeps the listing linear in the program.
 const MAX_INDENT: usize = 20;
@@ -33,6 +33,11 @@ impl Program {
         }
         f.write_str(if proc.promises.no_alloc { "@no_alloc\n" } else { "" })?;
         f.write_str(if proc.promises.constant_stack { "@constant_stack\n" } else { "" })?;
+        f.write_str(match proc.kind {
+            ProcKind::Plain => "",
+            ProcKind::Once => "@once\n",
+            ProcKind::Local => "@local\n",
+        })?;
         let modes = proc.mode_params.iter().map(|&var| self.types.display_mode(Mode::Var(var)).to_string());
         let generics = bracketed(modes.chain(proc.type_params.iter().map(|&var| self.type_param(var))));
         write!(f, "proc {}{generics}", proc.name)?;
@@ -59,17 +64,33 @@ impl Program {
     }
 
     fn push_children(&self, cmd: CmdId, depth: usize, pending: &mut Vec<(usize, Line)>) {
-        let mut branch = |label: Option<Label>, var: Option<VarId>, body| {
+        let pattern = |label: Option<Label>, var: Option<VarId>| {
             let label = label.map(|label| format!(" '{}", self.types.label_name(label))).unwrap_or_default();
             let var = var.map(|var| format!(" ({})", self.binder(var))).unwrap_or_default();
-            pending.extend([(depth + 1, Line::Cmd(body)), (depth, Line::Text(format!("|{label}{var} =>")))]);
+            format!("|{label}{var} =>")
         };
+        let branch = |heading: String, body| [(depth + 1, Line::Cmd(body)), (depth, Line::Text(heading))];
         match &self.cmds[cmd].kind {
             CmdKind::Closure { methods, .. } => {
-                methods.iter().rev().for_each(|method| branch(method.label, method.param, method.body));
+                pending
+                    .extend(methods.iter().rev().flat_map(|it| branch(pattern(it.label, it.param), it.body)));
             }
-            CmdKind::ReadSum { arms, .. } => {
-                arms.iter().rev().for_each(|arm| branch(Some(arm.label), Some(arm.var), arm.body));
+            CmdKind::ReadSum { arms, default, .. } => {
+                pending.extend(default.iter().flat_map(|&body| branch("| _ =>".to_owned(), body)));
+                for arm in arms.iter().rev() {
+                    pending.extend(branch(pattern(Some(arm.label), Some(arm.var)), arm.body));
+                }
+            }
+            CmdKind::ReadInteger { arms, default, .. } => {
+                pending.extend(branch("| _ =>".to_owned(), *default));
+                pending.extend(
+                    arms.iter().rev().flat_map(|arm| branch(format!("| {} =>", arm.value), arm.body)),
+                );
+            }
+            CmdKind::Catch { writer, rest, exception, handler, .. } => {
+                pending.push((depth, Line::Cmd(*rest)));
+                pending.extend(branch(format!("@catch {}", self.var_name(*exception)), *handler));
+                pending.push((depth + 1, Line::Cmd(*writer)));
             }
             CmdKind::Cut { writer, rest, .. } => {
                 pending.extend([(depth, Line::Cmd(*rest)), (depth + 1, Line::Cmd(*writer))]);
@@ -95,12 +116,15 @@ impl Program {
             CmdKind::Closure { type_params, .. } => {
                 format!("closure{}", bracketed(type_params.iter().map(|&var| self.type_param(var))))
             }
-            CmdKind::Cut { var, .. } => format!("cut {}", self.binder(*var)),
+            CmdKind::Cut { var, .. } | CmdKind::Catch { var, .. } => format!("cut {}", self.binder(*var)),
+            CmdKind::Raise(exception) => format!("raise {}", var(exception)),
             CmdKind::ReadUnit { scrutinee, .. } => format!("read {} ()", var(scrutinee)),
             CmdKind::ReadPair { scrutinee, first, second, .. } => {
                 format!("read {} ({}, {})", var(scrutinee), self.binder(*first), self.binder(*second))
             }
-            CmdKind::ReadSum { scrutinee, .. } => format!("read {}", var(scrutinee)),
+            CmdKind::ReadSum { scrutinee, .. } | CmdKind::ReadInteger { scrutinee, .. } => {
+                format!("read {}", var(scrutinee))
+            }
             CmdKind::Apply { closure, type_args, arg } => {
                 format!("apply {}{} {}", var(closure), bracketed(type_args.iter().map(ty)), var(arg))
             }

@@ -27,6 +27,10 @@ pub struct Program {
     pub vars: PrimaryMap<VarId, Var>,
     /// The commands of all procs.
     pub cmds: PrimaryMap<CmdId, Cmd>,
+    /// The type of exceptions, if one is declared. It is closed, and shared.
+    pub exception: Option<TypeId>,
+    /// The proc that is marked `@entry`.
+    pub entry: Option<ProcId>,
 }
 
 /// A top-level procedure.
@@ -50,6 +54,20 @@ pub struct Proc {
     pub export: Option<Arc<str>>,
     /// What its author promised about the compiled code.
     pub promises: Promises,
+    /// How it is called.
+    pub kind: ProcKind,
+}
+
+/// How a [`Proc`] is called.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ProcKind {
+    /// Each call runs the body.
+    #[default]
+    Plain,
+    /// `@once`: the first call runs the body, as forcing a thunk does. It has no parameters of any kind.
+    Once,
+    /// `@local`: means the same as a plain one, but asks to be compiled into its caller.
+    Local,
 }
 
 /// What a call of a [`Proc`] runs.
@@ -102,9 +120,10 @@ impl Program {
         self.vars.reserve(cmds * 2 / 3);
     }
 
-    /// The runnable proc called `main`, if there is one.
+    /// The proc that is marked `@entry`, or else the runnable one called `main`.
     pub fn main(&self) -> Option<ProcId> {
-        self.procs.iter().find(|(_, proc)| &*proc.name == "main" && proc.is_runnable()).map(|(id, _)| id)
+        let is_main = |&id: &ProcId| &*self.procs[id].name == "main" && self.procs[id].is_runnable();
+        self.entry.or_else(|| self.procs.keys().find(is_main))
     }
 
     /// The procs whose values a run prints: `main` alone, or every runnable proc in source order when

@@ -1,7 +1,9 @@
 //! Turns a tree of commands into blocks, with a work list in place of recursion.
 
-use saxc_core::{Arm, CmdId, CmdKind, Literal, ProcId, VarId};
-use saxc_layout::{Slot, Storage, Ty};
+mod branches;
+
+use saxc_core::{CmdId, CmdKind, Literal, ProcId, VarId};
+use saxc_layout::{Slot, Ty};
 use saxc_mir::{Block, Constant, FuncId, Function, Op, Place, Rep, Site, Terminator, Value, Values};
 use saxc_poly::{Mark, Tag};
 use smallvec::smallvec;
@@ -91,10 +93,15 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
                 (self.flattener.scalars[first], self.flattener.scalars[second]) = (left, right);
                 return Some((body, destination));
             }
-            CmdKind::ReadSum { scrutinee, arms } => {
-                self.branch(*scrutinee, arms, destination);
+            CmdKind::ReadSum { scrutinee, arms, default } => {
+                self.read_sum(*scrutinee, arms, *default, destination);
                 return None;
             }
+            CmdKind::ReadInteger { scrutinee, arms, default } => {
+                self.read_integer(*scrutinee, arms, *default, destination);
+                return None;
+            }
+            CmdKind::Catch { .. } | CmdKind::Raise(_) => unreachable!("the pipeline refuses exceptions"),
             CmdKind::Call { proc, args, .. } => {
                 let args = self.proc_arguments(id, *proc, args, destination);
                 return self.call(id, function_of(*proc), args, destination);
@@ -169,30 +176,17 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         None
     }
 
-    fn branch(&mut self, scrutinee: VarId, arms: &[Arm], destination: Destination) {
-        let layout = self.input.layout;
-        let (sum, ty) = (self.scalars(scrutinee), self.type_of(scrutinee));
-        let slots: Vec<Slot> = arms.iter().map(|arm| layout.labelled(ty, arm.label)).collect();
-        let blocks = self.at.switch(layout, &sum, &slots);
-        if let Some(cut) = destination
-            && let Cut { var, rest, mark, outer, join: None } = self.cuts[cut]
-            && arms.len() > 1
-        {
-            self.at.block = self.at.function.new_block(self.flattener.reps_of(var));
-            self.cuts[cut].join = Some(self.at.block);
-            self.flattener.scalars[var] = self.at.function.blocks[self.at.block].params.clone();
-            self.pop(mark);
-            self.work.push((rest, self.at.block, outer));
-        }
-        for ((arm, slot), block) in arms.iter().zip(slots).zip(blocks) {
-            self.at.block = block;
-            self.flattener.scalars[arm.var] =
-                self.at.payload(layout, &self.flattener.module.data, slot, &sum);
-            if let Storage::Boxed(_) = layout.variant(slot).storage {
-                self.flattener.declare_variable(self.at.function, arm.var);
-            }
-            self.work.push((arm.body, block, destination));
-        }
+    /// Gives the cut that is being written a block where the branches of its writer meet.
+    fn prepare_join(&mut self, destination: Destination) {
+        let Some(cut) = destination else { return };
+        let Cut { var, rest, mark, outer, join: None } = self.cuts[cut] else { return };
+        let join = self.at.function.new_block(self.flattener.reps_of(var));
+        let current = std::mem::replace(&mut self.at.block, join);
+        self.cuts[cut].join = Some(join);
+        self.flattener.scalars[var] = self.at.function.blocks[join].params.clone();
+        self.pop(mark);
+        self.work.push((rest, join, outer));
+        self.at.block = current;
     }
 
     /// The height that a callee which inherits one should pop to.

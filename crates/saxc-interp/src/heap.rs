@@ -49,6 +49,7 @@ pub(crate) enum Thunk {
     Delayed(Value),
     Running,
     Done(Value),
+    Raised(Value),
 }
 
 #[derive(Default)]
@@ -100,7 +101,7 @@ impl Object {
             Self::Free | Self::String(_) | Self::Bytes(_) | Self::Thunk(Thunk::Running) => {}
             Self::Pair(first, second) => [first, second].into_iter().for_each(visit),
             Self::Alternative(_, value)
-            | Self::Thunk(Thunk::Delayed(value) | Thunk::Done(value))
+            | Self::Thunk(Thunk::Delayed(value) | Thunk::Done(value) | Thunk::Raised(value))
             | Self::Array { root: value, .. }
             | Self::Cell(value) => visit(value),
             Self::Closure { captures: ref values, .. }

@@ -63,6 +63,9 @@ pub enum Failure {
     /// The program called `_abort_` with these bytes.
     #[error("{}", String::from_utf8_lossy(.0))]
     Aborted(Vec<u8>),
+    /// No handler caught an exception, which prints as these bytes.
+    #[error("uncaught exception {}", String::from_utf8_lossy(.0))]
+    Uncaught(Vec<u8>),
     /// The program called `_exit_` with this status, which may be 0.
     #[error("exit with status {0}")]
     Exited(u8),

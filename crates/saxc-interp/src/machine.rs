@@ -1,12 +1,14 @@
 //! The meaning of commands.
 //!
 //! A cut pushes a continuation and runs its writer. A value goes to the top continuation. A call drops all
-//! the variables that no continuation needs, which is all there is to tail calls.
+//! the variables that no continuation needs, which is all there is to tail calls. A raise drops
+//! continuations until it meets one with a handler.
 
 use std::sync::atomic::Ordering;
 use std::{io, mem};
 
-use saxc_core::{Body, CmdId, CmdKind, Label, Literal, ProcId, Program, TypeKind, Types};
+use rustc_hash::FxHashMap;
+use saxc_core::{Body, CmdId, CmdKind, Label, Literal, ProcId, ProcKind, Program, TypeKind, Types};
 
 use crate::heap::{Heap, Object, Thunk, Value, ill_typed};
 use crate::places::{Place, Places};
@@ -27,6 +29,8 @@ pub(crate) struct Machine<'a> {
     /// Where the current frame starts.
     frame: usize,
     continuations: Vec<Continuation>,
+    /// A thunk for each `@once` proc that has been called.
+    globals: FxHashMap<ProcId, Value>,
     steps: u64,
 }
 
@@ -41,13 +45,26 @@ struct Continuation {
 enum Action {
     /// Binds the value, and runs the rest of a cut.
     Resume(CmdId),
-    /// Stores the value in the thunk that is the last variable, and passes it on.
+    /// The same, or else binds an exception and runs the handler.
+    Catch { rest: CmdId, handler: CmdId },
+    /// Stores the value or exception in the thunk that is the last variable, and passes it on.
     Memoise,
 }
 
 enum Next {
     Run(CmdId),
+    Return(Outcome),
+}
+
+/// How a command ends.
+#[derive(Clone, Copy)]
+enum Outcome {
     Write(Value),
+    Raise(Value),
+}
+
+fn write(value: Value) -> Next {
+    Next::Return(Outcome::Write(value))
 }
 
 impl<'a> Machine<'a> {
@@ -71,6 +88,7 @@ impl<'a> Machine<'a> {
             variables: Vec::new(),
             frame: 0,
             continuations: Vec::new(),
+            globals: FxHashMap::default(),
             steps: 0,
         }
     }
@@ -88,9 +106,12 @@ impl<'a> Machine<'a> {
                     operands.extend(self.places.operands(cmd).iter().map(|&place| self.read(place)));
                     self.step(cmd, &operands)?
                 }
-                Next::Write(value) => match self.continuations.pop() {
-                    Some(continuation) => self.deliver(value, continuation),
-                    None => return Ok(value),
+                Next::Return(outcome) => match (self.continuations.pop(), outcome) {
+                    (Some(continuation), _) => self.deliver(outcome, continuation),
+                    (None, Outcome::Write(value)) => return Ok(value),
+                    (None, Outcome::Raise(exception)) => {
+                        return Err(Failure::Uncaught(self.show(exception)?));
+                    }
                 },
             };
         }
@@ -99,13 +120,11 @@ impl<'a> Machine<'a> {
     fn step(&mut self, cmd: CmdId, operands: &[Value]) -> Result<Next, Failure> {
         let ty = self.program.cmds[cmd].ty;
         Ok(match self.program.cmds[cmd].kind {
-            CmdKind::Id(_) => Next::Write(operands[0]),
-            CmdKind::Unit => Next::Write(Value::Unit),
-            CmdKind::Pair(..) => Next::Write(self.heap.alloc(Object::Pair(operands[0], operands[1]))),
-            CmdKind::Inject(label, _) => {
-                Next::Write(self.heap.alloc(Object::Alternative(label, operands[0])))
-            }
-            CmdKind::Literal(ref literal) => Next::Write(match *literal {
+            CmdKind::Id(_) => write(operands[0]),
+            CmdKind::Unit => write(Value::Unit),
+            CmdKind::Pair(..) => write(self.heap.alloc(Object::Pair(operands[0], operands[1]))),
+            CmdKind::Inject(label, _) => write(self.heap.alloc(Object::Alternative(label, operands[0]))),
+            CmdKind::Literal(ref literal) => write(match *literal {
                 Literal::Int(n) => Value::Int(n),
                 Literal::I64(n) => Value::I64(n),
                 Literal::F64(x) => Value::F64(x),
@@ -113,7 +132,7 @@ impl<'a> Machine<'a> {
             }),
             CmdKind::Closure { .. } => {
                 let closure = self.heap.alloc(Object::Closure { code: cmd, captures: operands.into() });
-                Next::Write(match self.types.head(ty) {
+                write(match self.types.head(ty) {
                     TypeKind::Lazy(_) => self.heap.alloc(Object::Thunk(Thunk::Delayed(closure))),
                     _ => closure,
                 })
@@ -122,17 +141,31 @@ impl<'a> Machine<'a> {
                 self.wait(Action::Resume(rest))?;
                 Next::Run(writer)
             }
+            CmdKind::Catch { writer, rest, handler, .. } => {
+                self.wait(Action::Catch { rest, handler })?;
+                Next::Run(writer)
+            }
+            CmdKind::Raise(_) => Next::Return(Outcome::Raise(operands[0])),
+            CmdKind::ReadInteger { ref arms, default, .. } => {
+                let value = match operands[0] {
+                    Value::I64(value) => value,
+                    narrow => narrow.int().into(),
+                };
+                Next::Run(arms.iter().find(|arm| arm.value == value).map_or(default, |arm| arm.body))
+            }
             CmdKind::ReadUnit { body, .. } => Next::Run(body),
             CmdKind::ReadPair { body, .. } => {
                 let &Object::Pair(first, second) = self.heap.get(operands[0]) else { ill_typed("a pair") };
                 self.variables.extend([first, second]);
                 Next::Run(body)
             }
-            CmdKind::ReadSum { ref arms, .. } => {
+            CmdKind::ReadSum { ref arms, default, .. } => {
                 let &Object::Alternative(label, payload) = self.heap.get(operands[0]) else {
                     ill_typed("a sum")
                 };
-                let Some(arm) = arms.iter().find(|arm| arm.label == label) else { ill_typed("a branch") };
+                let Some(arm) = arms.iter().find(|arm| arm.label == label) else {
+                    return Ok(Next::Run(default.unwrap_or_else(|| ill_typed("a branch"))));
+                };
                 self.variables.push(payload);
                 Next::Run(arm.body)
             }
@@ -140,7 +173,7 @@ impl<'a> Machine<'a> {
             CmdKind::Select { label, .. } => self.invoke(Some(label), operands),
             CmdKind::Force(_) => self.force(operands[0])?,
             CmdKind::Call { proc, .. } => self.call(proc, operands)?,
-            CmdKind::Builtin { op, .. } => Next::Write(self.builtin(op, operands, ty)?),
+            CmdKind::Builtin { op, .. } => write(self.builtin(op, operands, ty)?),
         })
     }
 
@@ -160,17 +193,22 @@ impl<'a> Machine<'a> {
         if bytes as u64 > self.limits.stack_bytes { Err(Failure::StackExhausted) } else { Ok(()) }
     }
 
-    fn deliver(&mut self, value: Value, Continuation { action, frame, height }: Continuation) -> Next {
+    fn deliver(&mut self, outcome: Outcome, Continuation { action, frame, height }: Continuation) -> Next {
         self.variables.truncate(height);
         self.frame = frame;
-        match action {
-            Action::Resume(rest) => {
+        match (action, outcome) {
+            (Action::Resume(next) | Action::Catch { rest: next, .. }, Outcome::Write(value))
+            | (Action::Catch { handler: next, .. }, Outcome::Raise(value)) => {
                 self.variables.push(value);
-                Next::Run(rest)
+                Next::Run(next)
             }
-            Action::Memoise => {
-                *self.heap.get_mut(self.variables[height - 1]) = Object::Thunk(Thunk::Done(value));
-                Next::Write(value)
+            (Action::Resume(_), Outcome::Raise(_)) => Next::Return(outcome),
+            (Action::Memoise, _) => {
+                *self.heap.get_mut(self.variables[height - 1]) = Object::Thunk(match outcome {
+                    Outcome::Write(value) => Thunk::Done(value),
+                    Outcome::Raise(exception) => Thunk::Raised(exception),
+                });
+                Next::Return(outcome)
             }
         }
     }
@@ -182,6 +220,15 @@ impl<'a> Machine<'a> {
     }
 
     fn call(&mut self, proc: ProcId, args: &[Value]) -> Result<Next, Failure> {
+        if self.program.procs[proc].kind == ProcKind::Once {
+            if let Some(&thunk) = self.globals.get(&proc) {
+                return self.force(thunk);
+            }
+            let thunk = self.heap.alloc(Object::Thunk(Thunk::Running));
+            self.globals.insert(proc, thunk);
+            self.enter_frame(&[thunk]);
+            self.wait(Action::Memoise)?;
+        }
         self.enter_frame(args);
         match &self.program.procs[proc].body {
             Body::Cmd(body) => Ok(Next::Run(*body)),
@@ -209,7 +256,8 @@ impl<'a> Machine<'a> {
     fn force(&mut self, thunk: Value) -> Result<Next, Failure> {
         let Object::Thunk(state) = self.heap.get_mut(thunk) else { ill_typed("a thunk") };
         match *state {
-            Thunk::Done(value) => Ok(Next::Write(value)),
+            Thunk::Done(value) => Ok(write(value)),
+            Thunk::Raised(exception) => Ok(Next::Return(Outcome::Raise(exception))),
             Thunk::Running => Err(Failure::ThunkForcedItself),
             Thunk::Delayed(closure) => {
                 *state = Thunk::Running;
@@ -231,10 +279,13 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Only called between commands, where the variables are all the roots.
+    /// Only called between commands, where the variables and the globals are all the roots.
     fn collect_if_due(&mut self) -> Result<(), Failure> {
         if self.heap.wants_collection() {
-            self.heap.collect(self.variables.iter().copied(), self.limits.memory_bytes);
+            self.heap.collect(
+                self.variables.iter().chain(self.globals.values()).copied(),
+                self.limits.memory_bytes,
+            );
             if self.heap.bytes() > self.limits.memory_bytes {
                 return Err(Failure::OutOfMemory);
             }

@@ -101,9 +101,18 @@ impl Resolver {
                 self.bind(frame_size, &[], writer);
                 self.bind(frame_size, &[var], rest);
             }
+            CmdKind::Catch { var, writer, rest, exception, handler } => {
+                self.bind(frame_size, &[], writer);
+                self.bind(frame_size, &[var], rest);
+                self.bind(frame_size, &[exception], handler);
+            }
+            CmdKind::ReadInteger { .. } => kind.for_each_child(|body| self.bind(frame_size, &[], body)),
             CmdKind::ReadUnit { body, .. } => self.bind(frame_size, &[], body),
             CmdKind::ReadPair { first, second, body, .. } => self.bind(frame_size, &[first, second], body),
-            CmdKind::ReadSum { ref arms, .. } => {
+            CmdKind::ReadSum { ref arms, default, .. } => {
+                if let Some(default) = default {
+                    self.bind(frame_size, &[], default);
+                }
                 arms.iter().for_each(|arm| self.bind(frame_size, &[arm.var], arm.body));
             }
             CmdKind::Closure { ref methods, .. } => {

@@ -15,17 +15,35 @@ enum Piece {
 
 impl Machine<'_> {
     pub(crate) fn print(&mut self, value: Value) -> Result<(), Failure> {
-        let mut pending = vec![Piece::Value(value)];
+        self.spell(value, |machine, text| Ok(machine.output.write_all(text)?))
+    }
+
+    /// The text that `value` prints as.
+    pub(crate) fn show(&mut self, value: Value) -> Result<Vec<u8>, Failure> {
+        let mut whole = Vec::new();
+        self.spell(value, |machine, text| {
+            whole.extend_from_slice(text);
+            if whole.len() as u64 > machine.limits.memory_bytes { Err(Failure::OutOfMemory) } else { Ok(()) }
+        })?;
+        Ok(whole)
+    }
+
+    fn spell(
+        &mut self,
+        value: Value,
+        mut emit: impl FnMut(&mut Self, &[u8]) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (mut pending, mut output) = (vec![Piece::Value(value)], Vec::new());
         while let Some(piece) = pending.pop() {
             match piece {
                 Piece::Value(value) => {
                     // Sharing can make a value exponentially larger than the run that built it.
                     self.count_step()?;
-                    self.open(value, &mut pending)?;
+                    self.open(value, &mut pending, &mut output)?;
                 }
-                Piece::Text(text) => self.output.write_all(text.as_bytes())?,
+                Piece::Text(text) => output.extend_from_slice(text.as_bytes()),
                 Piece::Elements(array, index) if index == self.heap.array_length(array) => {
-                    self.output.write_all(b"]")?;
+                    output.push(b']');
                 }
                 Piece::Elements(array, index) => {
                     let element = self.heap.array_get(array, index as i32)?;
@@ -33,16 +51,18 @@ impl Machine<'_> {
                     pending.extend([Piece::Elements(array, index + 1), Piece::Value(element), separator]);
                 }
             }
+            emit(self, &output)?;
+            output.clear();
         }
         Ok(())
     }
 
     /// Writes the start of `value`, and leaves the rest on `pending`, last piece first.
-    fn open(&mut self, value: Value, pending: &mut Vec<Piece>) -> io::Result<()> {
+    fn open(&self, value: Value, pending: &mut Vec<Piece>, output: &mut dyn io::Write) -> io::Result<()> {
         let object = match value {
-            Value::Unit => return self.output.write_all(b"()"),
+            Value::Unit => return output.write_all(b"()"),
             Value::Object(_) => self.heap.get(value),
-            number => return self.output.write_all(numbers::show(number).as_bytes()),
+            number => return output.write_all(numbers::show(number).as_bytes()),
         };
         let text = match *object {
             Object::Pair(first, second) => {
@@ -56,13 +76,13 @@ impl Machine<'_> {
             }
             Object::Alternative(label, payload) => {
                 pending.push(Piece::Value(payload));
-                return write!(self.output, "'{} ", self.types.label_name(label));
+                return write!(output, "'{} ", self.types.label_name(label));
             }
             Object::Array { .. } => {
                 pending.push(Piece::Elements(value, 0));
                 "["
             }
-            Object::String(ref bytes) => return quote(bytes, self.output),
+            Object::String(ref bytes) => return quote(bytes, output),
             Object::Closure { code, .. } if self.is_record(code) => "<record>",
             Object::Closure { .. } => "<fun>",
             Object::Thunk(_) => "<lazy>",
@@ -71,7 +91,7 @@ impl Machine<'_> {
             Object::Buffer(_) => "<buffer>",
             Object::Free | Object::Branch(_) => ill_typed("a value"),
         };
-        self.output.write_all(text.as_bytes())
+        output.write_all(text.as_bytes())
     }
 }
 

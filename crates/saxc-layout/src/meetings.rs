@@ -86,13 +86,24 @@ impl Finder<'_> {
             &CmdKind::Cut { var, writer, rest } => {
                 work.extend([(rest, ty, tail), (writer, self.var(var), None)])
             }
+            &CmdKind::Catch { var, writer, rest, exception, handler } => {
+                self.var(exception);
+                work.extend([(handler, ty, tail), (rest, ty, tail), (writer, self.var(var), None)]);
+            }
+            &CmdKind::Raise(exception) => {
+                let declared = self.program.exception.expect("a program that raises has a type for it");
+                let (raised, declared) = (self.var(exception), self.add(declared));
+                self.graph.meet(raised, declared);
+            }
+            kind @ CmdKind::ReadInteger { .. } => kind.for_each_child(|body| work.push((body, ty, tail))),
             &CmdKind::ReadUnit { body, .. } => work.push((body, ty, tail)),
             &CmdKind::ReadPair { scrutinee, first, second, body } => {
                 let pair = self.var(scrutinee);
                 self.components(pair, first, second);
                 work.push((body, ty, tail));
             }
-            CmdKind::ReadSum { scrutinee, arms } => {
+            CmdKind::ReadSum { scrutinee, arms, default } => {
+                work.extend(default.map(|body| (body, ty, tail)));
                 let sum = self.var(*scrutinee);
                 for arm in arms {
                     self.in_slot(arm.var, self.graph.labelled(sum, arm.label));

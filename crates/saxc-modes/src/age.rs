@@ -1,14 +1,14 @@
 //! How far up the stack each variable can point.
 //!
-//! The stack can be popped to the start of a function or of a first-class `Let`'s writer, and to nowhere
-//! else. Those are the *regions*. The ones around a command are nested, so a depth names one:
+//! The stack can be popped to the start of a function, of a first-class `Let`'s writer or of any `Try`'s, and
+//! to nowhere else. Those are the *regions*. The ones around a command are nested, so a depth names one:
 //!
 //! | Depth | Holds |
 //! |---|---|
 //! | 0 | values that are not on the stack |
 //! | `d - 1` | the arguments of a function whose body has depth `d` |
 //! | `d` | what that body pushes, itself or through callees with second-class results |
-//! | `d + 1` | what the writer of a first-class `Let` in it pushes |
+//! | `d + 1` | what the writer of a first-class `Let` or of a `Try` in it pushes |
 //! | `d + 2` | what the body of a closure made in it pushes |
 //!
 //! The invariant is that no pointer leads from a cell to a deeper region. Within a region it may lead to a
@@ -74,7 +74,7 @@ impl Ages {
         }
         for step in &tree.steps {
             match &step.command {
-                Command::Let { .. } => {}
+                Command::Let { .. } | Command::Try { .. } => {}
                 Command::Match { scrutinee, arms } => {
                     let age = ages.of(*scrutinee).part();
                     arms.iter().flat_map(|arm| &arm.binders).for_each(|binder| ages.bind(tree, binder, age));

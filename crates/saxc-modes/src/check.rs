@@ -99,6 +99,7 @@ impl<P: Program> Checker<'_, P> {
             }
             Command::Store { value, .. } => self.flow(value.var, value.limit, at, Route::Field),
             Command::Let { .. }
+            | Command::Try { .. }
             | Command::Match { .. }
             | Command::Split { .. }
             | Command::Force(_)

@@ -123,7 +123,7 @@ fn keep_writers<Q: Copy>(tree: &Tree<Q>, flows: &[Flow], places: &[Place], keeps
         reaches[flow.to] = (old.0.max(whole), old.1.max(fields));
     }
     for (index, step) in tree.steps.iter().enumerate() {
-        if let Command::Let { binder, .. } = step.command {
+        if let Command::Let { binder, .. } | Command::Try { binder, .. } = step.command {
             keeps_writer[index] = reaches[binder.var.0 as usize].0 > Some(index);
         }
     }

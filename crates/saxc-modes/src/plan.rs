@@ -7,6 +7,7 @@
 //! older than the function's entry, and lets a loop hand its mark through a call that cannot pop.
 
 mod bases;
+mod handlers;
 mod pops;
 
 use crate::age::Ages;
@@ -59,6 +60,7 @@ pub enum Mark {
 pub struct Plan {
     places: Vec<Place>,
     pops: Vec<bool>,
+    handler_pops: Vec<bool>,
     marks: Vec<Mark>,
     leaves_data: Vec<bool>,
     closures_take_base: bool,
@@ -81,11 +83,17 @@ impl Plan {
 
     /// Whether the command at `node` pops.
     ///
-    /// - A [`Command::Let`] marks the top before its writer, and pops to it afterwards.
+    /// - A [`Command::Let`] or [`Command::Try`] marks the top before its writer, and pops to it before its rest.
     /// - A call in tail position pops to its function's [`Mark`], and then calls.
     /// - Any other command in tail position computes its value, and then pops to that mark.
     pub fn pops(&self, node: Node) -> bool {
         lookup(&self.pops, node.0)
+    }
+
+    /// Whether the [`Command::Try`] at `node` marks the top before its writer, and pops to it before its
+    /// handler. A raise itself need pop nothing.
+    pub fn handler_pops(&self, node: Node) -> bool {
+        lookup(&self.handler_pops, node.0)
     }
 
     /// What `function` pops to.
@@ -94,7 +102,7 @@ impl Plan {
     }
 
     /// Whether a call of `function` can return with more on the stack than it found. If the host calls
-    /// such a function, the host must pop.
+    /// such a function, the host must pop, as it must after any call that raises.
     pub fn leaves_data(&self, function: Function) -> bool {
         lookup(&self.leaves_data, function.0)
     }
@@ -137,11 +145,14 @@ pub fn plan<P: Program>(program: &P, options: Options) -> Result<Plan, Error> {
     let mut plan = Plan {
         places: vec![Place::Heap; nodes],
         pops: vec![false; nodes],
+        handler_pops: vec![false; nodes],
         marks: found.marks,
         leaves_data: found.leaves_data,
         closures_take_base: found.closures_take_base,
     };
+    let handler_pops = handlers::popping_handlers(&tree, &places);
     for (index, step) in tree.steps.iter().enumerate() {
+        plan.handler_pops[step.node.0 as usize] = handler_pops[index];
         plan.places[step.node.0 as usize] = places[index];
         plan.pops[step.node.0 as usize] = found.pops[index];
     }

@@ -123,6 +123,21 @@ pub enum Command<Q> {
         /// Computes the value of the whole.
         rest: Node,
     },
+    /// Like `Let`, but runs `handler` instead of `rest` if `writer` raises, itself or in a callee. Whatever
+    /// the class of the variable, all that `writer` pushed is dead by then. Describe a raise as a
+    /// [`Command::Primitive`] of the exception, which must be first class.
+    Try {
+        /// The destination of `writer`.
+        binder: Binder<Q>,
+        /// Runs first.
+        writer: Node,
+        /// Computes the value of the whole, if `writer` yields.
+        rest: Node,
+        /// Bound in `handler` to what was raised.
+        exception: Binder<Q>,
+        /// Computes the value of the whole, if `writer` raises.
+        handler: Node,
+    },
     /// Reads the fields of a cell, and runs one arm.
     Match {
         /// The cell.

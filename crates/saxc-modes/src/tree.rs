@@ -13,7 +13,7 @@ pub(crate) struct Step<Q> {
     pub function: usize,
     /// The step after its last descendant.
     pub end: usize,
-    /// The `Let` whose variable it writes; `None` in tail position.
+    /// The `Let` or `Try` whose variable it writes; `None` in tail position.
     pub destination: Option<usize>,
     pub qualifier: Q,
     pub class: Class,
@@ -89,8 +89,8 @@ impl<Q: Copy> Tree<Q> {
     /// The variable that `step` writes, unless it is in tail position.
     pub fn written(&self, step: &Step<Q>) -> Option<Var> {
         match self.steps[step.destination?].command {
-            Command::Let { binder, .. } => Some(binder.var),
-            _ => unreachable!("only a `Let` has a writer"),
+            Command::Let { binder, .. } | Command::Try { binder, .. } => Some(binder.var),
+            _ => unreachable!("only a `Let` or a `Try` has a writer"),
         }
     }
 
@@ -103,6 +103,11 @@ impl<Q: Copy> Tree<Q> {
     /// The step that follows the writer of the `Let` at `index`.
     pub fn rest(&self, index: usize) -> usize {
         self.steps[index + 1].end
+    }
+
+    /// The steps that can follow the writer at `index`: the rest, and the handler if there is one.
+    pub fn continuations(&self, index: usize) -> impl Iterator<Item = usize> {
+        self.children(index).skip(1)
     }
 
     /// In a call graph, the node that stands for every closure. The functions come before it.
@@ -140,6 +145,7 @@ impl<Q: Copy> Tree<Q> {
         for index in (0..self.steps.len()).rev() {
             let children = match &self.steps[index].command {
                 Command::Let { .. } => 2,
+                Command::Try { .. } => 3,
                 Command::Match { arms, .. } => arms.len(),
                 Command::Split { .. } => 1,
                 _ => 0,
@@ -186,7 +192,9 @@ impl<Q> Command<Q> {
     /// The variables that the command itself reads.
     pub(crate) fn uses(&self) -> impl Iterator<Item = Var> {
         let (subject, operands, others): (_, &[_], &[Var]) = match self {
-            Command::Let { .. } | Command::Closure { .. } | Command::Thunk(_) => (None, &[], &[]),
+            Command::Let { .. } | Command::Try { .. } | Command::Closure { .. } | Command::Thunk(_) => {
+                (None, &[], &[])
+            }
             Command::Match { scrutinee: var, .. }
             | Command::Split { tuple: var, .. }
             | Command::Move(var)
@@ -253,6 +261,12 @@ impl<P: Program> Builder<'_, P> {
                 let depth = context.depth + u32::from(class != Class::Second);
                 let inner = Context { destination: Some(index), qualifier, class, depth };
                 self.pending.extend([(*rest, context), (*writer, inner)]);
+            }
+            Command::Try { binder, writer, rest, exception, handler } => {
+                self.bind(&[*binder, *exception], function)?;
+                let (qualifier, class) = (binder.qualifier, self.tree.variable(binder.var).class);
+                let inner = Context { destination: Some(index), qualifier, class, depth: context.depth + 1 };
+                self.pending.extend([(*handler, context), (*rest, context), (*writer, inner)]);
             }
             Command::Match { arms, .. } => {
                 arms.iter().try_for_each(|arm| self.bind(&arm.binders, function))?;

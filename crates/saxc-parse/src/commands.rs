@@ -1,7 +1,8 @@
 //! Commands, over an explicit stack.
 
 use saxc_ast::{
-    Branch, Cmd, CmdId, CmdKind, GenericArg, Ident, Pattern, PatternKind, Span, TypeId, TypeParam,
+    Branch, Cmd, CmdId, CmdKind, Diagnostic, GenericArg, Handler, Ident, Pattern, PatternKind, Span, TypeId,
+    TypeParam,
 };
 
 use crate::lexer::Kind;
@@ -11,7 +12,8 @@ use crate::parser::{Parsed, Parser};
 enum Frame {
     Braces,
     Writer { var: Ident, ty: TypeId },
-    Rest { var: Ident, ty: TypeId, writer: CmdId },
+    Handler { var: Ident, ty: TypeId, writer: CmdId, exception: Ident, span: Span },
+    Rest { var: Ident, ty: TypeId, writer: CmdId, handler: Option<Handler> },
     OnlyBranch { scrutinee: Ident, pattern: Pattern },
     Branch { owner: Owner, done: Vec<Branch>, pattern: Pattern },
 }
@@ -32,6 +34,11 @@ impl Frame {
     fn nests(&self) -> bool {
         !matches!(self, Self::Rest { .. } | Self::OnlyBranch { .. })
     }
+}
+
+pub(crate) fn misplaced_handler(span: Span) -> Diagnostic {
+    Diagnostic::at(span, "`@catch` must come straight after the writer of a `cut`")
+        .with_note("a cut has at most one handler, before its rest: `cut x : T P @catch e { H } Q`")
 }
 
 impl Parser<'_> {
@@ -74,6 +81,9 @@ impl Parser<'_> {
             Step::Done(self.call()?)
         } else if self.eat(Kind::Id) {
             Step::Done(CmdKind::Id { dest: self.name("a destination")?, source: self.name("a variable")? })
+        } else if self.at_word("catch") {
+            self.advance();
+            return Err(misplaced_handler(start.to(self.span())));
         } else {
             self.expect(Kind::OpenBrace, "a command (`write`, `read`, `cut`, `id` or `call`)")?;
             Step::Wait(Frame::Braces)
@@ -85,8 +95,24 @@ impl Parser<'_> {
     fn resume_cmd(&mut self, frame: Frame, cmd: CmdId) -> Parsed<Option<Step>> {
         Ok(Some(match frame {
             Frame::Braces => return self.expect(Kind::CloseBrace, "`}`").map(|()| None),
-            Frame::Writer { var, ty } => Step::Wait(Frame::Rest { var, ty, writer: cmd }),
-            Frame::Rest { var, ty, writer } => Step::Done(CmdKind::Cut { var, ty, writer, rest: cmd }),
+            Frame::Writer { var, ty } if self.at_word("catch") => {
+                let start = self.span();
+                self.advance();
+                self.advance();
+                let exception = self.name("a variable for the exception")?;
+                let span = self.span_from(start);
+                self.expect(Kind::OpenBrace, "`{`")?;
+                Step::Wait(Frame::Handler { var, ty, writer: cmd, exception, span })
+            }
+            Frame::Writer { var, ty } => Step::Wait(Frame::Rest { var, ty, writer: cmd, handler: None }),
+            Frame::Handler { var, ty, writer, exception, span } => {
+                self.expect(Kind::CloseBrace, "`}`")?;
+                let handler = Some(Handler { exception, body: cmd, span });
+                Step::Wait(Frame::Rest { var, ty, writer, handler })
+            }
+            Frame::Rest { var, ty, writer, handler } => {
+                Step::Done(CmdKind::Cut { var, ty, writer, rest: cmd, handler })
+            }
             Frame::OnlyBranch { scrutinee, pattern } => {
                 Step::Done(CmdKind::Read { scrutinee, branches: vec![Branch { pattern, body: cmd }] })
             }
@@ -107,7 +133,10 @@ impl Parser<'_> {
             }));
         }
         self.expect(Kind::Bar, "`|` or `}`")?;
-        let pattern = self.pattern()?;
+        let pattern = match owner {
+            Owner::Read(_) => self.case()?,
+            Owner::Closure(..) => self.pattern()?,
+        };
         self.expect(Kind::Arrow, "`=>`")?;
         Ok(Step::Wait(Frame::Branch { owner, done, pattern }))
     }
@@ -160,6 +189,20 @@ impl Parser<'_> {
             return self.mode_word().map(GenericArg::Mode);
         }
         self.ty().map(GenericArg::Type)
+    }
+
+    /// What a branch of a `read` matches.
+    fn case(&mut self) -> Parsed<Pattern> {
+        let span = self.span();
+        let kind = match (self.kind(), self.text()) {
+            (Kind::Name, "_") => PatternKind::Default,
+            (Kind::Number, digits) => PatternKind::Integer(digits.parse().map_err(|_| {
+                Diagnostic::at(span, "the number of a branch must be an integer that fits in 64 bits")
+            })?),
+            _ => return self.pattern(),
+        };
+        self.advance();
+        Ok(Pattern { kind, span })
     }
 
     fn pattern(&mut self) -> Parsed<Pattern> {

@@ -5,11 +5,15 @@ use saxc_ast::{
     ProcDef, Program, TypeDef, Unparsed,
 };
 
+use crate::commands::misplaced_handler;
 use crate::lexer::Kind;
 use crate::parser::{Parsed, Parser};
 
 /// A file with more syntax errors than this is not a program, and the rest of it is not read.
 const MAX_ERRORS: usize = 10_000;
+
+/// What may follow an `@` before `proc`.
+const ATTRIBUTES: [&str; 7] = ["export", "import", "no_alloc", "constant_stack", "once", "local", "entry"];
 
 impl Parser<'_> {
     pub(crate) fn program(mut self) -> Program {
@@ -47,7 +51,8 @@ impl Parser<'_> {
             Kind::Type | Kind::Proc => self.look_ahead(1).0 == Kind::Name,
             Kind::Fail => matches!(self.look_ahead(1).0, Kind::Type | Kind::Proc | Kind::At),
             Kind::At => {
-                matches!(self.look_ahead(1).1, "level" | "export" | "import" | "no_alloc" | "constant_stack")
+                let word = self.look_ahead(1).1;
+                matches!(word, "level" | "exception") || ATTRIBUTES.contains(&word)
             }
             _ => false,
         }
@@ -55,13 +60,23 @@ impl Parser<'_> {
 
     /// Sets `name` as soon as it is known, so that it survives an error.
     fn definition(&mut self, name: &mut Option<Ident>) -> Parsed<(Ident, DefKind)> {
+        let mut exception = None;
+        if self.at_word("exception") {
+            let start = self.span();
+            self.advance();
+            self.advance();
+            exception = Some(self.span_from(start));
+            if self.kind() != Kind::Type {
+                return Err(self.unexpected("`type` after `@exception`"));
+            }
+        }
         if self.eat(Kind::Type) {
             let name = *name.insert(self.name("the name of the type")?);
             let params = self.bracketed(Self::type_param)?;
             self.expect(Kind::Equals, "`=`")?;
-            return Ok((name, DefKind::Type(TypeDef { params, body: self.ty()? })));
+            return Ok((name, DefKind::Type(TypeDef { params, body: self.ty()?, exception })));
         }
-        if self.kind() == Kind::At && self.look_ahead(1).1 == "level" {
+        if self.at_word("level") {
             self.advance();
             self.advance();
             let name = *name.insert(self.name("the name of the level")?);
@@ -97,7 +112,7 @@ impl Parser<'_> {
             self.expect(Kind::Equals, "a parameter or `=`")?;
             Some(self.cmd()?)
         };
-        Ok(ProcDef { attributes, generics, dest, params, body })
+        Ok(ProcDef { attributes, generics, dest, params, body, is_built: false })
     }
 
     /// A parameter, after its opening parenthesis.
@@ -131,13 +146,20 @@ impl Parser<'_> {
         let start = self.span();
         self.advance();
         let word = self.text();
-        if !matches!(word, "export" | "import" | "no_alloc" | "constant_stack") {
-            return Err(
-                self.unexpected("`level`, `export`, `import`, `no_alloc` or `constant_stack` after `@`")
-            );
+        if word == "catch" {
+            return Err(misplaced_handler(start.to(self.span())));
+        }
+        if !ATTRIBUTES.contains(&word) {
+            return Err(self.unexpected(&format!(
+                "`level`, `exception` or one of `{}` after `@`",
+                ATTRIBUTES.join("`, `")
+            )));
         }
         self.advance();
         let kind = match word {
+            "once" => AttributeKind::Once,
+            "local" => AttributeKind::Local,
+            "entry" => AttributeKind::Entry,
             "no_alloc" => AttributeKind::NoAlloc,
             "constant_stack" => AttributeKind::ConstantStack,
             "export" if !self.eat(Kind::OpenParen) => AttributeKind::Export(None),

@@ -53,6 +53,11 @@ impl<'a> Parser<'a> {
         (token.kind, lexer.text(token))
     }
 
+    /// Whether the next two tokens are `@word`.
+    pub(crate) fn at_word(&self, word: &str) -> bool {
+        self.kind() == Kind::At && self.look_ahead(1).1 == word
+    }
+
     pub(crate) fn advance(&mut self) {
         self.previous_end = self.token.end;
         self.token = self.lexer.next_token();

@@ -89,12 +89,14 @@ pub fn specialise(
 
     let growing = growth::growing_calls(&program, &bodies);
     let mut types = std::mem::take(&mut program.types);
+    let levels = Levels::erase(&mut types);
+    let exception = program.exception.map(|ty| levels.ty(ty));
     let mut specialiser = Specialiser {
-        levels: Levels::erase(&mut types),
+        levels,
         old: &program,
         bodies: &bodies,
         growing,
-        new: Program { types, ..Program::default() },
+        new: Program { types, exception, ..Program::default() },
         budget: options.budget,
         mode_instance_size: 0,
         instances: PrimaryMap::new(),

@@ -59,11 +59,16 @@ impl StackPlan {
 
     /// Whether `cmd` pops.
     ///
-    /// - A `Cut` marks the top before its writer, and pops to it afterwards.
+    /// - A `Cut` or `Catch` marks the top before its writer, and pops to it before its rest.
     /// - A tail call pops to the [`mark`](StackPlan::mark) of its body, and then calls.
     /// - Any other command in tail position computes its value, and then pops to that mark.
     pub fn pops(&self, cmd: CmdId) -> bool {
         self.plan.pops(Node(cmd.as_u32()))
+    }
+
+    /// Whether the `Catch` marks the top before its writer, and pops to it before its handler.
+    pub fn handler_pops(&self, catch: CmdId) -> bool {
+        self.plan.handler_pops(Node(catch.as_u32()))
     }
 
     /// What the proc or method whose body is the command `body` pops to.

@@ -8,7 +8,7 @@ use crate::{Diagnostic, Failure};
 pub enum Error {
     /// The program is ill-formed. [`Sources::render`](crate::Sources::render) shows each error in its
     /// place.
-    #[error("{}", .0.iter().map(|error| error.message.as_str()).collect::<Vec<_>>().join("\n"))]
+    #[error("{}", .0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))]
     Rejected(Vec<Diagnostic>),
     /// The options cannot be honoured.
     #[error(transparent)]

@@ -5,7 +5,10 @@
 
 use super::handles::Code;
 use super::{Builder, Expr, GenericArg, Proc, Ty, TypeVar, Var};
-use crate::{self as ast, Branch, Builtin, Cmd, CmdId, CmdKind, Ident, Literal, Param, Pattern, PatternKind};
+use crate::{
+    self as ast, Branch, Builtin, Cmd, CmdId, CmdKind, Handler, Ident, Literal, Param, Pattern, PatternKind,
+    Program,
+};
 
 /// The cuts that compute the operands of one command, in order.
 type Temporaries = Vec<(Param, CmdId)>;
@@ -24,10 +27,26 @@ impl Builder {
 
     /// `let var = value in body`.
     pub fn bind(&self, var: Var, value: Expr, body: Expr) -> Expr {
-        let (Param { name, ty: var_ty }, ty) = (self.open(var.0), body.ty);
-        let kind =
-            CmdKind::Cut { var: name, ty: var_ty, writer: self.place(value, name), rest: self.cmd(body) };
-        self.expr(ty, Vec::new(), kind)
+        self.cut(var, value, body, None)
+    }
+
+    /// `match value with var -> body | exception exception -> handler`. The handler covers `value` alone, so
+    /// it and `body` are both in tail position.
+    pub fn bind_or_catch(&self, var: Var, value: Expr, body: Expr, exception: Var, handler: Expr) -> Expr {
+        let handler =
+            Handler { exception: self.bound(exception), body: self.cmd(handler), span: self.span.get() };
+        self.cut(var, value, body, Some(handler))
+    }
+
+    /// `try value with exception -> handler`.
+    pub fn catch(&self, value: Expr, exception: Var, handler: Expr) -> Expr {
+        let result = self.var("result", value.ty);
+        self.bind_or_catch(result, value, self.get(result), exception, handler)
+    }
+
+    /// Raises a value of the [type of exceptions](Builder::mark_exception).
+    pub fn raise(&self, ty: Ty, exception: Expr) -> Expr {
+        self.call_by_name(ty, self.interned(crate::RAISE), Vec::new(), [exception])
     }
 
     /// `()`.
@@ -65,7 +84,7 @@ impl Builder {
     /// The alternative `label` of the sum `ty`.
     pub fn inject(&self, ty: Ty, label: &str, payload: Expr) -> Expr {
         let (temporaries, [payload]) = self.operands([payload]);
-        self.write(ty, temporaries, PatternKind::Label(self.interned(label), payload))
+        self.claim(self.write(ty, temporaries, PatternKind::Label(self.interned(label), payload)))
     }
 
     /// `let () = unit in body`: runs one expression for its effects, and then another.
@@ -75,7 +94,7 @@ impl Builder {
 
     /// `let (first, second) = pair in body`.
     pub fn split(&self, pair: Expr, first: Var, second: Var, body: Expr) -> Expr {
-        let pattern = PatternKind::Pair(self.open(first.0).name, self.open(second.0).name);
+        let pattern = PatternKind::Pair(self.bound(first), self.bound(second));
         self.read(body.ty, pair, vec![self.branch(pattern, self.cmd(body))])
     }
 
@@ -86,19 +105,41 @@ impl Builder {
         sum: Expr,
         arms: impl IntoIterator<Item = (impl AsRef<str>, Var, Expr)>,
     ) -> Expr {
-        let branches = arms.into_iter().map(|(label, var, body)| {
-            self.branch(
-                PatternKind::Label(self.interned(label.as_ref()), self.open(var.0).name),
-                self.cmd(body),
-            )
-        });
-        self.read(ty, sum, branches.collect())
+        self.claim(self.read(ty, sum, self.labelled(arms)))
+    }
+
+    /// Like [`Builder::case`], with a `default` for the labels that have no arm. It does not take the sum
+    /// apart, so a linear one must be a variable, which `default` uses.
+    pub fn case_or(
+        &self,
+        ty: Ty,
+        sum: Expr,
+        arms: impl IntoIterator<Item = (impl AsRef<str>, Var, Expr)>,
+        default: Expr,
+    ) -> Expr {
+        let mut branches = self.labelled(arms);
+        branches.push(self.branch(PatternKind::Default, self.cmd(default)));
+        self.claim(self.read(ty, sum, branches))
+    }
+
+    /// Branches on an `int` or `i64`.
+    pub fn switch(
+        &self,
+        ty: Ty,
+        number: Expr,
+        arms: impl IntoIterator<Item = (i64, Expr)>,
+        default: Expr,
+    ) -> Expr {
+        let arms = arms.into_iter().map(|(value, body)| (PatternKind::Integer(value), body));
+        let arms = arms.chain([(PatternKind::Default, default)]);
+        let branches = arms.map(|(pattern, body)| self.branch(pattern, self.cmd(body))).collect();
+        self.claim(self.read(ty, number, branches))
     }
 
     /// A function. `type_params` stand for the binders of `ty`, if it is polymorphic.
     pub fn function(&self, ty: Ty, type_params: &[TypeVar], param: Var, body: Expr) -> Expr {
         let dest = self.fresh("r");
-        let method = self.branch(PatternKind::Pair(self.open(param.0).name, dest), self.place(body, dest));
+        let method = self.branch(PatternKind::Pair(self.bound(param), dest), self.place(body, dest));
         self.closure(ty, type_params, vec![method])
     }
 
@@ -120,14 +161,18 @@ impl Builder {
     pub fn apply(&self, ty: Ty, function: Expr, type_args: &[Ty], arg: Expr) -> Expr {
         let (temporaries, [closure, arg]) = self.operands([function, arg]);
         let pattern = self.pattern(PatternKind::Pair(arg, self.unplaced));
-        self.expr(ty, temporaries, CmdKind::Invoke { closure, type_args: self.type_ids(type_args), pattern })
+        self.claim(self.expr(
+            ty,
+            temporaries,
+            CmdKind::Invoke { closure, type_args: self.type_ids(type_args), pattern },
+        ))
     }
 
     /// Runs the method `label` of a lazy record.
     pub fn select(&self, ty: Ty, record: Expr, label: &str) -> Expr {
         let (temporaries, [closure]) = self.operands([record]);
         let pattern = self.pattern(PatternKind::Label(self.interned(label), self.unplaced));
-        self.expr(ty, temporaries, CmdKind::Invoke { closure, type_args: Vec::new(), pattern })
+        self.claim(self.expr(ty, temporaries, CmdKind::Invoke { closure, type_args: Vec::new(), pattern }))
     }
 
     /// The value of a thunk.
@@ -143,44 +188,66 @@ impl Builder {
         generics: &[GenericArg],
         args: impl IntoIterator<Item = Expr>,
     ) -> Expr {
-        let generics = generics.iter().map(|generic| match *generic {
-            GenericArg::Type(ty) => ast::GenericArg::Type(self.open(ty.0)),
-            GenericArg::Mode(mode) => ast::GenericArg::Mode(self.mode_word(mode)),
-        });
-        self.call_by_name(ty, self.mention(self.open(proc.0).name), generics.collect(), args)
+        self.call_declared(ty, self.open(proc.0).name, generics, args)
     }
 
     /// Runs a builtin. A comparison's `ty` is any sum with `'false : 1` and `'true : 1`.
     pub fn builtin(&self, ty: Ty, op: Builtin, args: impl IntoIterator<Item = Expr>) -> Expr {
-        self.call_by_name(ty, self.interned(op.name()), Vec::new(), args)
+        let call = self.call_by_name(ty, self.interned(op.name()), Vec::new(), args);
+        // What does not return has every type.
+        if matches!(op, Builtin::Abort | Builtin::Exit) { call } else { self.claim(call) }
+    }
+
+    pub(super) fn call_declared(
+        &self,
+        ty: Ty,
+        name: Ident,
+        generics: &[GenericArg],
+        args: impl IntoIterator<Item = Expr>,
+    ) -> Expr {
+        let generics = generics.iter().map(|generic| match *generic {
+            GenericArg::Type(ty) => ast::GenericArg::Type(self.open(ty.0)),
+            GenericArg::Mode(mode) => ast::GenericArg::Mode(self.mode_word(mode)),
+        });
+        self.claim(self.call_by_name(ty, self.mention(name), generics.collect(), args))
     }
 
     /// The command of `expr`, made to write `dest`.
     pub(super) fn place(&self, expr: Expr, dest: Ident) -> CmdId {
         let root = self.cmd(expr);
-        let mut program = self.program.borrow_mut();
-        let (mut next, mut others) = (Some(root), Vec::new());
-        while let Some(tail) = next.take().or_else(|| others.pop()) {
-            let Cmd { kind, span } = program.cmd_mut(tail);
-            match kind {
-                CmdKind::Cut { rest, .. } => next = Some(*rest),
-                CmdKind::Read { branches, .. } => others.extend(branches.iter().map(|branch| branch.body)),
-                CmdKind::Invoke { pattern: Pattern { kind: PatternKind::Unit, .. }, .. } => {}
-                CmdKind::Invoke {
-                    pattern: Pattern { kind: PatternKind::Pair(_, slot) | PatternKind::Label(_, slot), .. },
-                    ..
-                }
-                | CmdKind::Write { dest: slot, .. }
-                | CmdKind::WriteLiteral { dest: slot, .. }
-                | CmdKind::WriteClosure { dest: slot, .. }
-                | CmdKind::Id { dest: slot, .. }
-                | CmdKind::Call { dest: slot, .. } => *slot = Ident { span: *span, ..dest },
-            }
-        }
+        set_dest(&mut self.program.borrow_mut(), root, dest);
         root
     }
 
-    fn cmd(&self, expr: Expr) -> CmdId {
+    /// Asks the checker to confirm the type of `expr`, which the client gave.
+    fn claim(&self, expr: Expr) -> Expr {
+        if let Code::Cmd(cmd) = expr.code.value {
+            self.program.borrow_mut().claims.results.insert(cmd, expr.ty.0.value);
+        }
+        expr
+    }
+
+    /// The name of `var`, for a place that has no type beside it.
+    fn bound(&self, var: Var) -> Ident {
+        let Param { name, ty } = self.open(var.0);
+        self.program.borrow_mut().claims.variables.insert(name.symbol, ty);
+        name
+    }
+
+    fn cut(&self, var: Var, value: Expr, body: Expr, handler: Option<Handler>) -> Expr {
+        let (Param { name, ty: var_ty }, ty) = (self.open(var.0), body.ty);
+        let (writer, rest) = (self.place(value, name), self.cmd(body));
+        self.expr(ty, Vec::new(), CmdKind::Cut { var: name, ty: var_ty, writer, rest, handler })
+    }
+
+    fn labelled(&self, arms: impl IntoIterator<Item = (impl AsRef<str>, Var, Expr)>) -> Vec<Branch> {
+        let branches = arms.into_iter().map(|(label, var, body)| {
+            self.branch(PatternKind::Label(self.interned(label.as_ref()), self.bound(var)), self.cmd(body))
+        });
+        branches.collect()
+    }
+
+    pub(super) fn cmd(&self, expr: Expr) -> CmdId {
         match self.try_open(expr.code).unwrap_or(Code::Var(self.unplaced)) {
             Code::Cmd(cmd) => cmd,
             Code::Var(source) => {
@@ -196,6 +263,8 @@ impl Builder {
             None => self.unplaced,
             Some(Code::Var(name)) => name,
             Some(Code::Cmd(cmd)) => {
+                // The temporary is declared with that very type.
+                self.program.borrow_mut().claims.results.remove(&cmd);
                 let span = self.program.borrow()[cmd].span;
                 let name = Ident { span, ..self.fresh(self.temporary_name.clone()) };
                 temporaries.push((Param { name, ty: self.open(expr.ty.0) }, self.place(expr, name)));
@@ -214,7 +283,7 @@ impl Builder {
         self.try_open(ty.0);
         let add = |kind| self.program.borrow_mut().add_cmd(Cmd { kind, span: self.span.get() });
         let cmd = temporaries.into_iter().rfold(add(kind), |rest, (Param { name, ty }, writer)| {
-            add(CmdKind::Cut { var: name, ty, writer, rest })
+            add(CmdKind::Cut { var: name, ty, writer, rest, handler: None })
         });
         Expr { code: self.own(Code::Cmd(cmd)), ty }
     }
@@ -241,7 +310,11 @@ impl Builder {
 
     fn closure(&self, ty: Ty, type_params: &[TypeVar], methods: Vec<Branch>) -> Expr {
         let type_params = self.type_params(type_params);
-        self.expr(ty, Vec::new(), CmdKind::WriteClosure { dest: self.unplaced, type_params, methods })
+        self.claim(self.expr(
+            ty,
+            Vec::new(),
+            CmdKind::WriteClosure { dest: self.unplaced, type_params, methods },
+        ))
     }
 
     fn read(&self, ty: Ty, scrutinee: Expr, branches: Vec<Branch>) -> Expr {
@@ -255,5 +328,21 @@ impl Builder {
 
     fn pattern(&self, kind: PatternKind) -> Pattern {
         Pattern { kind, span: self.span.get() }
+    }
+}
+
+/// Makes the command `root` write `dest`.
+pub(super) fn set_dest(program: &mut Program, root: CmdId, dest: Ident) {
+    let (mut next, mut others) = (Some(root), Vec::new());
+    while let Some(tail) = next.take().or_else(|| others.pop()) {
+        let Cmd { kind, span } = program.cmd_mut(tail);
+        if let Some(slot) = kind.dest_mut() {
+            *slot = Ident { span: *span, ..dest };
+        } else if let CmdKind::Cut { rest, handler, .. } = kind {
+            next = Some(*rest);
+            others.extend(handler.map(|handler| handler.body));
+        } else {
+            kind.for_each_child(|branch| others.push(branch));
+        }
     }
 }

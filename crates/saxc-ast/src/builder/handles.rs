@@ -1,51 +1,59 @@
-//! What a builder hands out.
+//! What a builder hands out. Two handles are equal if they are copies of one.
 
 use crate::{CmdId, Ident, Param, TypeId, TypeParam};
 
 /// A value, and the builder that it belongs to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Owned<T> {
     pub(super) builder: u32,
     pub(super) value: T,
 }
 
 /// A declaration's name, and its place among all declarations.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Declared {
     pub(super) name: Ident,
     pub(super) index: usize,
 }
 
-/// A type. It may be used any number of times.
-#[derive(Clone, Copy, Debug)]
+/// A type. It may be used any number of times. Two that were made apart differ as handles, even if they
+/// are the same type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Ty(pub(super) Owned<TypeId>);
 
 /// A declared type name.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeName(pub(super) Owned<Declared>);
 
 /// A type variable.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeVar(pub(super) Owned<TypeParam>);
 
 /// A declared proc.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Proc(pub(super) Owned<Declared>);
 
+/// A declared local function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Local {
+    pub(super) declared: Owned<Declared>,
+    pub(super) result: Ty,
+}
+
 /// A variable.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Var(pub(super) Owned<Param>);
 
 /// A storage level.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Level(pub(super) Owned<Ident>);
 
 /// A mode variable.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ModeVar(pub(super) Owned<Declared>);
 
 /// How a cell may be used, and how long it lives.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
     /// `@lin`.
@@ -61,7 +69,7 @@ pub enum Mode {
 }
 
 /// A type or mode parameter of a proc.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum GenericParam {
     /// A type parameter.
@@ -71,7 +79,7 @@ pub enum GenericParam {
 }
 
 /// What a call gives for a [`GenericParam`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum GenericArg {
     /// For a type parameter.
@@ -89,7 +97,7 @@ pub struct Expr {
     pub(super) ty: Ty,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Code {
     Var(Ident),
     Cmd(CmdId),

@@ -23,7 +23,7 @@ impl<'a> Items<'a, '_> {
         self.add([Text(if def.must_fail { "fail " } else { "" })]);
         match &def.kind {
             DefKind::Type(ty) => {
-                self.add([Text("type "), name]);
+                self.add([Text(if ty.exception.is_some() { "@exception type " } else { "type " }), name]);
                 self.list("[", &ty.params, "]", Self::type_param);
                 self.add([Text(" = "), Type(ty.body, Context::Loose)]);
             }
@@ -49,6 +49,9 @@ impl<'a> Items<'a, '_> {
                 }
                 AttributeKind::NoAlloc => self.add([Text("@no_alloc\n")]),
                 AttributeKind::ConstantStack => self.add([Text("@constant_stack\n")]),
+                AttributeKind::Once => self.add([Text("@once\n")]),
+                AttributeKind::Local => self.add([Text("@local\n")]),
+                AttributeKind::Entry => self.add([Text("@entry\n")]),
             }
         }
         self.add([Text("proc "), name]);
@@ -117,14 +120,27 @@ impl<'a> Items<'a, '_> {
                 });
                 [dest].into_iter().chain(args).for_each(|arg| self.add([Text(" "), Name(arg.symbol)]));
             }
-            CmdKind::Cut { var, ty, writer, rest } => {
+            CmdKind::Cut { var, ty, writer, rest, handler } => {
                 self.add([Text("cut "), Name(var.symbol), Text(" : "), Type(*ty, Context::Loose)]);
                 self.add([Newline { depth: depth + 1 }, Cmd { cmd: *writer, depth: depth + 1 }]);
+                if let Some(handler) = handler {
+                    self.add([
+                        Newline { depth },
+                        Text("@catch "),
+                        Name(handler.exception.symbol),
+                        Text(" {"),
+                    ]);
+                    self.add([Newline { depth: depth + 1 }, Cmd { cmd: handler.body, depth: depth + 1 }]);
+                    self.add([Newline { depth }, Text("}")]);
+                }
                 self.add([Newline { depth }, Cmd { cmd: *rest, depth }]);
             }
             CmdKind::Read { scrutinee, branches } => {
                 self.add([Text("read "), Name(scrutinee.symbol)]);
                 let [only] = &branches[..] else { return self.branches(branches, depth) };
+                if let PatternKind::Integer(_) | PatternKind::Default = only.pattern.kind {
+                    return self.branches(branches, depth);
+                }
                 self.add([Text(" ")]);
                 self.pattern(&only.pattern);
                 self.add([Newline { depth }, Cmd { cmd: only.body, depth }]);
@@ -157,6 +173,8 @@ impl<'a> Items<'a, '_> {
             PatternKind::Label(label, payload) => {
                 self.add([Label(label.symbol), Text("("), Name(payload.symbol), Text(")")]);
             }
+            PatternKind::Integer(value) => self.add([Item::Integer(value)]),
+            PatternKind::Default => self.add([Text("_")]),
         }
     }
 

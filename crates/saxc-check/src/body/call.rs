@@ -10,7 +10,11 @@ use crate::types::open;
 
 impl BodyChecker<'_, '_> {
     pub(super) fn call(&mut self, name: Ident, generics: &[GenericArg], args: &[Ident]) -> Checked<CmdKind> {
-        let Some(proc) = self.cx.procs.get(name.symbol) else { return self.builtin(name, generics, args) };
+        let proc = match self.cx.procs.get(name.symbol) {
+            Some(proc) => proc,
+            None if self.cx.text(name) == ast::RAISE => return self.raise(name, generics, args),
+            None => return self.builtin(name, generics, args),
+        };
         let signature = self.cx.signatures[proc].clone().ok_or(Rejected::Elsewhere)?;
         let has_modes = signature.generics.iter().any(|generic| matches!(generic, Generic::Mode(_)));
         let noun = if has_modes { "type or mode argument" } else { "type argument" };
@@ -24,6 +28,14 @@ impl BodyChecker<'_, '_> {
         let args = args.collect::<Checked<_>>()?;
         self.produces(result)?;
         Ok(CmdKind::Call { proc, type_args: instance.types, mode_args: instance.modes, args })
+    }
+
+    fn raise(&mut self, name: Ident, generics: &[GenericArg], args: &[Ident]) -> Checked<CmdKind> {
+        self.cx.builtin_is_visible("proc", name)?;
+        self.count(name, "type argument", 0, generics.len())?;
+        self.count(name, "argument", 1, args.len())?;
+        let ty = self.cx.exception_type(name.span, "`_raise_`")?;
+        self.operand(args[0], ty).map(CmdKind::Raise)
     }
 
     pub(super) fn invoke(

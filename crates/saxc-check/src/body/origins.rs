@@ -35,13 +35,14 @@ impl Origins {
         }
     }
 
-    /// The pattern of the arm or method `index` of `cmd`.
+    /// The pattern of the arm or method `index` of `cmd`. A cut's branches are its rest and its handler.
     pub(crate) fn branch(&self, ast: &ast::Program, cmd: CmdId, index: usize) -> Span {
         let cmd = &ast[self.0[cmd]];
         match &cmd.kind {
             CmdKind::Read { branches, .. } | CmdKind::WriteClosure { methods: branches, .. } => {
                 branches[index].pattern.span
             }
+            CmdKind::Cut { rest, handler: Some(handler), .. } => [ast[*rest].span, handler.span][index],
             _ => cmd.span,
         }
     }

@@ -1,6 +1,6 @@
 //! `write`: making values.
 
-use saxc_ast::{self as ast, Branch, Pattern, PatternKind, TypeParam};
+use saxc_ast::{self as ast, Branch, Pattern, PatternKind, Span, TypeParam};
 use saxc_core::{CmdKind, Literal, Method, TypeId, TypeKind, TypeVar};
 
 use super::read::Labelled;
@@ -24,6 +24,9 @@ impl BodyChecker<'_, '_> {
             }
             (PatternKind::Unit, _) => self.unsuitable("`()`, of type `1`"),
             (PatternKind::Pair(..), _) => self.unsuitable("a pair"),
+            (PatternKind::Integer(_) | PatternKind::Default, _) => {
+                reject(pattern.span, "this pattern can only be a branch of a `read`")
+            }
             (PatternKind::Label(name, _), _) => {
                 self.unsuitable(format_args!("the label `'{}`", self.cx.text(name)))
             }
@@ -33,12 +36,7 @@ impl BodyChecker<'_, '_> {
     pub(super) fn literal(&mut self, literal: &ast::Literal) -> Checked<CmdKind> {
         self.cx.extension(self.span, "literals")?;
         Ok(CmdKind::Literal(match (literal, self.cx.program.types.unfold(self.dest.ty)) {
-            (&ast::Literal::Integer(value), TypeId::INT) => match value.try_into() {
-                Ok(value) => Literal::Int(value),
-                Err(_) => {
-                    return reject(self.span, format!("{value} does not fit in an `int`, which has 32 bits"));
-                }
-            },
+            (&ast::Literal::Integer(value), TypeId::INT) => Literal::Int(narrow(value, self.span)?),
             (&ast::Literal::Integer(value), TypeId::I64) => Literal::I64(value),
             (&ast::Literal::Integer(value), TypeId::F64) => Literal::F64(value as f64),
             (&ast::Literal::Float(value), TypeId::F64) => Literal::F64(value),
@@ -58,6 +56,7 @@ impl BodyChecker<'_, '_> {
             _ if !params.is_empty() => return self.unsuitable("a polymorphic function"),
             TypeKind::Record(_, fields) => {
                 let matched = self.match_labels(self.dest.ty, &fields, branches)?;
+                self.require_all(self.dest.ty, &fields, &matched)?;
                 let method = |Labelled { field, name, body }| {
                     let body = self.schedule(body, Dest { name, ty: field.ty }, [None, None]);
                     Method { label: Some(field.label), param: None, body }
@@ -107,9 +106,14 @@ impl BodyChecker<'_, '_> {
         let types = &mut self.cx.program.types;
         let args: Vec<_> = type_params.iter().map(|&var| types.intern(TypeKind::Var(var))).collect();
         let [arg, result] = open(types, binders, &args, sides);
-        let param = self.binder(param_name, arg)?;
+        let param = self.pattern_binder(param_name, arg)?;
         let dest = Dest { name: dest_name, ty: result };
         let body = self.schedule(branch.body, dest, [Some((param_name.symbol, param)), None]);
         Ok(CmdKind::Closure { type_params, methods: vec![Method { label: None, param: Some(param), body }] })
     }
+}
+
+/// The literal `value` as an `int`.
+pub(super) fn narrow(value: i64, span: Span) -> Checked<i32> {
+    value.try_into().or_else(|_| reject(span, format!("{value} does not fit in an `int`, which has 32 bits")))
 }

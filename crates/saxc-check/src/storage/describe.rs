@@ -71,6 +71,10 @@ impl<'c, 'a> Description<'c, 'a> {
         Command::Split { tuple: self.var(tuple), binders: self.binders(binders), body: self.node(body) }
     }
 
+    fn arm(&self, binders: &[VarId], body: CmdId) -> Arm<TypeId> {
+        Arm { binders: self.binders(binders), is_reusable: false, body: self.node(body) }
+    }
+
     fn builtin(&self, op: Builtin, args: &[VarId], result: TypeId) -> Command<TypeId> {
         use Builtin::*;
         match (op, args) {
@@ -123,17 +127,26 @@ impl saxc_modes::Program for Description<'_, '_> {
             CmdKind::Cut { var, writer, rest } => {
                 Command::Let { binder: self.binder(var), writer: self.node(writer), rest: self.node(rest) }
             }
+            CmdKind::Catch { var, writer, rest, exception, handler } => Command::Try {
+                binder: self.binder(var),
+                writer: self.node(writer),
+                rest: self.node(rest),
+                exception: self.binder(exception),
+                handler: self.node(handler),
+            },
+            CmdKind::Raise(exception) => Command::Primitive(vec![self.var(exception)]),
             CmdKind::ReadUnit { scrutinee, body } => self.split(scrutinee, &[], body),
             CmdKind::ReadPair { scrutinee, first, second, body } => {
                 self.split(scrutinee, &[first, second], body)
             }
-            CmdKind::ReadSum { scrutinee, arms } => {
-                let arm = |arm: &saxc_core::Arm| Arm {
-                    binders: self.binders(&[arm.var]),
-                    is_reusable: false,
-                    body: self.node(arm.body),
-                };
-                Command::Match { scrutinee: self.var(scrutinee), arms: arms.iter().map(arm).collect() }
+            CmdKind::ReadSum { scrutinee, arms, default } => {
+                let arms = arms.iter().map(|arm| self.arm(&[arm.var], arm.body));
+                let arms = arms.chain(default.map(|body| self.arm(&[], body))).collect();
+                Command::Match { scrutinee: self.var(scrutinee), arms }
+            }
+            CmdKind::ReadInteger { scrutinee, arms, default } => {
+                let arms = arms.iter().map(|arm| arm.body).chain([default]).map(|body| self.arm(&[], body));
+                Command::Match { scrutinee: self.var(scrutinee), arms: arms.collect() }
             }
             CmdKind::Apply { closure, arg, .. } => call(&[closure, arg]),
             CmdKind::Select { record, .. } => call(&[record]),

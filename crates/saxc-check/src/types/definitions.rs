@@ -134,8 +134,20 @@ impl Checker<'_> {
             if self.type_defs.is_faulty(def) || mentions.iter().any(|it| self.type_defs.is_faulty(it.def)) {
                 faults.push(Rejected::Elsewhere);
             } else if let Some(mention) = mentions.iter().find(changes_params) {
-                let message = format!("the recursive type `{name}` must pass its parameters on unchanged");
-                let error = Diagnostic::new(message).with_label(mention.span, "the parameters change here");
+                let used = &types.defs[mention.def].name;
+                let (message, there) = if params.is_empty() {
+                    let rule = format!(
+                        "`{name}` has no parameters, so it cannot give arguments to `{used}`, which is recursive with it"
+                    );
+                    (rule, "the arguments are given here")
+                } else {
+                    let rule = format!("the recursive type `{name}` must pass its parameters on unchanged");
+                    (rule, "the parameters change here")
+                };
+                let error = Diagnostic::new(message).with_label(mention.span, there).with_note(
+                    "among mutually recursive types, a use with arguments must repeat the parameters of the \
+                     definition that it is in, in order",
+                );
                 faults.push(error.with_label(self.type_defs.span(def), "").into());
             }
 

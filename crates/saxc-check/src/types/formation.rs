@@ -7,11 +7,11 @@ use std::collections::hash_map::Entry;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
-use saxc_ast::{self as ast, Span};
+use saxc_ast::{self as ast, Ident, Span};
 use saxc_core::{Mode, TypeDefId, TypeId, TypeKind};
 
 use super::holding::Fault;
-use crate::checker::{Checked, Checker, reject};
+use crate::checker::{Checked, Checker, Rejected, reject};
 
 /// Definitions that apply each other twice over unfold to exponentially many types. One annotation may
 /// reach this many new ones, beyond an allowance for each type that is written out.
@@ -45,7 +45,19 @@ struct Reached {
 impl Checker<'_> {
     /// Resolves an annotation, and checks that it is well-formed.
     pub(crate) fn check_type(&mut self, syntax: ast::TypeId) -> Checked<TypeId> {
-        let (ty, span) = (self.resolve(syntax, None)?, self.ast[syntax].span);
+        let ty = self.resolve(syntax, None)?;
+        self.check_formed(ty, self.ast[syntax].span)
+    }
+
+    /// Like [`Checker::check_type`], for the name of a definition that has no parameters.
+    pub(crate) fn check_defined(&mut self, name: Ident) -> Checked<TypeId> {
+        let def = self.type_defs.names.get(name.symbol).filter(|&def| !self.type_defs.is_faulty(def));
+        let kind = TypeKind::Named { def: def.ok_or(Rejected::Elsewhere)?, args: [].into(), mode: None };
+        let ty = self.program.types.intern(kind);
+        self.check_formed(ty, name.span)
+    }
+
+    fn check_formed(&mut self, ty: TypeId, span: Span) -> Checked<TypeId> {
         match self.find_fault(ty, span)? {
             Some(fault) => Err(self.describe_fault(fault, span).into()),
             None => Ok(ty),

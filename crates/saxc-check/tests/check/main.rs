@@ -1,6 +1,7 @@
 //! The checker, on source text and on built programs.
 
 mod builder;
+mod control;
 mod core_rules;
 mod extensions;
 mod scale;

@@ -81,7 +81,7 @@ impl<Q: Copy> Builder<'_, Q> {
             self.add(End::Result(callee), result, FlowKind::Copy);
         }
         match &step.command {
-            Command::Let { .. } | Command::Force(_) => {}
+            Command::Let { .. } | Command::Try { .. } | Command::Force(_) => {}
             Command::Match { scrutinee, arms } => {
                 for binder in arms.iter().flat_map(|arm| &arm.binders) {
                     self.add(End::Var(*scrutinee), End::Var(binder.var), FlowKind::Read);

@@ -86,7 +86,7 @@ fn pinned<Q: Copy>(tree: &Tree<Q>, ages: &Ages) -> Vec<Var> {
     // For each `Let`, whether the stack can grow between the end of its writer and the next pop.
     let mut grows_later = vec![false; tree.steps.len()];
     for (index, step) in tree.steps.iter().enumerate() {
-        if let Command::Let { binder, .. } = step.command {
+        if let Command::Let { binder, .. } | Command::Try { binder, .. } = step.command {
             let outer = step.destination.filter(|_| step.class != Class::First);
             grows_later[index] =
                 growths.any_within(tree, tree.rest(index)) || outer.is_some_and(|outer| grows_later[outer]);

@@ -48,7 +48,7 @@ impl<Q: Copy> Analysis<'_, Q> {
         let mut pops = vec![false; tree.steps.len()];
         for (index, step) in tree.steps.iter().enumerate() {
             match step.command {
-                Command::Let { .. } => {
+                Command::Let { .. } | Command::Try { .. } => {
                     pops[index] = self.let_can_pop(index) && holds(Fact::WriterLeaves(index))
                 }
                 Command::Match { .. } | Command::Split { .. } => {}
@@ -118,10 +118,10 @@ impl<Q: Copy> Analysis<'_, Q> {
         let (tree, is_tail) = (self.tree, step.destination.is_none());
         let result_leaves = step.destination.map_or(Fact::CalleeLeaves(step.function), Fact::WriterLeaves);
         match step.command {
-            Command::Let { .. } => {
+            Command::Let { .. } | Command::Try { .. } => {
                 let rest = Fact::AboveEntry(tree.rest(index));
-                if is_tail {
-                    implies(Fact::AboveEntry(index), rest);
+                for next in tree.continuations(index).filter(|_| is_tail) {
+                    implies(Fact::AboveEntry(index), Fact::AboveEntry(next));
                 }
                 if !self.let_can_pop(index) {
                     implies(Fact::WriterLeaves(index), if is_tail { rest } else { result_leaves });

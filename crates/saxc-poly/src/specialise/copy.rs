@@ -55,6 +55,7 @@ impl Specialiser<'_> {
             },
             export: old.export.clone(),
             promises: old.promises,
+            kind: old.kind,
         };
         self.new.procs.push(proc);
     }
@@ -127,6 +128,7 @@ impl Specialiser<'_> {
             CmdKind::Id(operand)
             | CmdKind::Inject(_, operand)
             | CmdKind::Force(operand)
+            | CmdKind::Raise(operand)
             | CmdKind::Select { record: operand, .. } => var(operand),
             CmdKind::Pair(first, second) | CmdKind::Apply { closure: first, arg: second, .. } => {
                 [first, second].into_iter().for_each(var);
@@ -142,6 +144,14 @@ impl Specialiser<'_> {
                 var(bound);
                 [writer, rest].into_iter().for_each(cmd);
             }
+            CmdKind::Catch { var: bound, writer, rest, exception, handler } => {
+                [bound, exception].into_iter().for_each(var);
+                [writer, rest, handler].into_iter().for_each(cmd);
+            }
+            CmdKind::ReadInteger { scrutinee, arms, default } => {
+                var(scrutinee);
+                arms.iter_mut().map(|arm| &mut arm.body).chain([default]).for_each(cmd);
+            }
             CmdKind::ReadUnit { scrutinee, body } => {
                 var(scrutinee);
                 cmd(body);
@@ -150,8 +160,9 @@ impl Specialiser<'_> {
                 [scrutinee, first, second].into_iter().for_each(var);
                 cmd(body);
             }
-            CmdKind::ReadSum { scrutinee, arms } => {
+            CmdKind::ReadSum { scrutinee, arms, default } => {
                 var(scrutinee);
+                default.iter_mut().for_each(cmd);
                 for Arm { var: payload, body, .. } in arms {
                     var(payload);
                     cmd(body);

@@ -43,6 +43,10 @@ fn make(fields: &[VarId], storage: Storage) -> Command<Class> {
     Command::Make { fields: operands(fields), storage, updates: None }
 }
 
+fn bare_arm(body: CmdId) -> Arm<Class> {
+    Arm { binders: Vec::new(), is_reusable: false, body: node(body) }
+}
+
 fn primitive(args: &[VarId]) -> Command<Class> {
     Command::Primitive(args.iter().copied().map(var).collect())
 }
@@ -123,14 +127,17 @@ impl<'a> Description<'a> {
         Command::Closure { methods, storage: self.storage(ty, is_constant) }
     }
 
-    fn read_sum(&self, scrutinee: VarId, arms: &[saxc_core::Arm]) -> Command<Class> {
+    fn read_sum(&self, scrutinee: VarId, arms: &[saxc_core::Arm], default: Option<CmdId>) -> Command<Class> {
         let is_shared = self.is_shared(self.program.vars[scrutinee].ty);
         let arm = |arm: &saxc_core::Arm| Arm {
             binders: self.binders(&[arm.var]),
             is_reusable: is_shared && self.unfolded(arm.var) != TypeId::UNIT,
             body: node(arm.body),
         };
-        Command::Match { scrutinee: var(scrutinee), arms: arms.iter().map(arm).collect() }
+        Command::Match {
+            scrutinee: var(scrutinee),
+            arms: arms.iter().map(arm).chain(default.map(bare_arm)).collect(),
+        }
     }
 
     fn builtin(&self, op: Builtin, args: &[VarId], ty: TypeId) -> Command<Class> {
@@ -209,9 +216,21 @@ impl saxc_modes::Program for Description<'_> {
             CmdKind::Cut { var, writer, rest } => {
                 Command::Let { binder: self.binder(var), writer: node(writer), rest: node(rest) }
             }
+            CmdKind::Catch { var, writer, rest, exception, handler } => Command::Try {
+                binder: self.binder(var),
+                writer: node(writer),
+                rest: node(rest),
+                exception: self.binder(exception),
+                handler: node(handler),
+            },
+            CmdKind::Raise(exception) => primitive(&[exception]),
             CmdKind::ReadUnit { scrutinee, body } => split(scrutinee, &[], body),
             CmdKind::ReadPair { scrutinee, first, second, body } => split(scrutinee, &[first, second], body),
-            CmdKind::ReadSum { scrutinee, ref arms } => self.read_sum(scrutinee, arms),
+            CmdKind::ReadSum { scrutinee, ref arms, default } => self.read_sum(scrutinee, arms, default),
+            CmdKind::ReadInteger { scrutinee, ref arms, default } => {
+                let arms = arms.iter().map(|arm| arm.body).chain([default]).map(bare_arm).collect();
+                Command::Match { scrutinee: var(scrutinee), arms }
+            }
             CmdKind::Apply { closure, arg, .. } => apply(closure, &[arg]),
             CmdKind::Select { record, .. } => apply(record, &[]),
             CmdKind::Force(thunk) => Command::Force(var(thunk)),

@@ -1,6 +1,7 @@
 //! The facade's own logic. What programs print is tested end to end, in `saxc-cli`.
 
 mod boundary;
+mod builder;
 mod explain;
 mod promises;
 
