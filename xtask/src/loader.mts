@@ -1,6 +1,6 @@
 // A typed host for library.sax. With the argument `high`, it first fills 2 GiB of memory.
 
-import { type Handle, type Imports, SaxError, load } from "./library.mjs";
+import { Exit, type Handle, type Imports, SaxError, load } from "./library.mjs";
 
 declare const process: { argv: string[] };
 
@@ -22,7 +22,8 @@ const host: Imports["host"] = {
   },
   swap: (flag, list) => [sax.cons(100, list), !flag],
 };
-const { exports: sax, memory } = await load({ imports: { host } });
+const { exports: sax, memory } = await load({ imports: { host }, args: ["host"], env: {}, stdin: (into) => into.length });
+export const statusOf = (error: unknown): number => (error instanceof Exit ? error.status : 3);
 
 if (process.argv.includes("high")) {
   sax.hoard(2 ** 28 - 1);

@@ -1,4 +1,4 @@
-//! `cargo xtask loader`: what `saxc build --loader` writes, under `tsc` and Node.
+//! `cargo xtask loader`: what `saxc build --loader` writes, under `tsc` and Node, and modules under Node's WASI.
 
 use std::fs;
 use std::process::Command;
@@ -38,6 +38,9 @@ impl Loader {
         build(&["--memory", "copying"])?;
         run(Command::new("node").arg("host.mjs"))?;
         println!("ok: copying");
-        Ok(())
+
+        let hosts = tools::workspace().join("xtask/src/loader/hosts.mjs");
+        let given = [hosts, saxc.clone(), tools::build("mini-ml", false)?, tools::workspace().into()];
+        run(Command::new("node").args(["--no-warnings", "--test-reporter=spec"]).args(given))
     }
 }

@@ -1,6 +1,10 @@
 //! `cargo xtask test`: a front for the harness that `cargo test` runs.
 
+use std::process::Command;
+
 use crate::{Result, tools};
+
+const SANITISED: &str = "-O2 -fsanitize=address,undefined -fno-sanitize-recover=all";
 
 #[derive(clap::Args)]
 pub struct Test {
@@ -12,11 +16,20 @@ pub struct Test {
     /// Only this memory model, and the interpreter
     #[arg(long, value_parser = tools::MEMORY_MODELS)]
     memory: Option<String>,
+    /// Only the C target, compiled by this compiler at `-O2` under the address and undefined-behaviour sanitisers
+    #[arg(long, value_name = "COMPILER", conflicts_with = "bless")]
+    sanitise: Option<String>,
 }
 
 impl Test {
     pub fn run(&self) -> Result {
+        if let Some(compiler) = &self.sanitise {
+            tools::output(Command::new(compiler).arg("--version"))
+                .map_err(|error| format!("{error}; Debian has gcc, and clang with libclang-rt-dev"))?;
+        }
+        let compiler = self.sanitise.as_ref().map(|compiler| format!("{compiler} {SANITISED}"));
         let settings = [
+            ("SAXC_TEST_CC", compiler.as_deref()),
             ("SAXC_TEST_FILTER", self.filter.as_deref()),
             ("SAXC_TEST_BLESS", self.bless.then_some("1")),
             ("SAXC_TEST_MEMORY", self.memory.as_deref()),

@@ -1,8 +1,9 @@
-//! `cargo xtask web`: the web example, and `wasm-gc` builds of the end-to-end tests, in headless Chromium.
+//! `cargo xtask web`: the web example, its bundles, and `wasm-gc` builds of the end-to-end tests, in headless Chromium.
 //!
 //! For another folder of programs, there is `cargo xtask conform --memory wasm-gc`.
 
 mod browser;
+mod bundlers;
 mod programs;
 
 use std::fs;
@@ -23,6 +24,9 @@ pub struct Web {
     /// Only serve the example, for a browser of your own
     #[arg(long)]
     serve: bool,
+    /// Check only the example and its bundles
+    #[arg(long, conflicts_with = "serve")]
+    example: bool,
 }
 
 impl Web {
@@ -45,8 +49,24 @@ impl Web {
             }
             println!("ok: the example under {model}");
         }
-        programs::check(&saxc, &site)
+        bundlers::check(&saxc, &site)?;
+        check_longest_array(&saxc, &site)?;
+        if self.example { Ok(()) } else { programs::check(&saxc, &site) }
     }
+}
+
+/// V8 allows a Wasm GC array fewer elements than Sax does.
+fn check_longest_array(saxc: &Path, site: &Site) -> Result {
+    let text = "proc main (d : buffer[f64]) =
+        cut n : int write n 268435455 cut x : f64 write x 1.0 call _buffer_new_ d n x";
+    fs::write(site.root.join("longest.sax"), text)?;
+    let flags = ["build", "longest.sax", "--loader", "--memory", "wasm-gc", "-o", "longest.wasm"];
+    tools::output(Command::new(saxc).current_dir(&site.root).args(flags))?;
+    match &site.run(include_str!("web/command.mjs"), &["longest".into()])?[0] {
+        report if report.ends_with("error: out of memory\n") => println!("ok: too long an array"),
+        report => return Err(format!("too long an array gives: {report}").into()),
+    }
+    Ok(())
 }
 
 fn build_example(saxc: &Path, folder: &Path, model: &str) -> Result {

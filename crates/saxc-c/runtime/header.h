@@ -12,7 +12,7 @@ extern "C" {
 // the caller's stack.
 
 // How a call of an export ended. Its results are written only for $P_OK. Later calls work in any case.
-typedef enum { $P_OK, $P_TRAPPED, $P_EXITED, $P_NO_MEMORY } $p_status;
+typedef enum { $P_OK, $P_TRAPPED, $P_EXITED, $P_NO_MEMORY, $P_STACK_EXHAUSTED } $p_status;
 
 // After $P_EXITED, the status that the program asked to exit with.
 int $p_exit_code(void);

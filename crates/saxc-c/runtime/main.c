@@ -18,7 +18,7 @@ static int report(const char *message) {
 __attribute__((no_sanitize_address)) static void on_fault(int number, siginfo_t *info, void *context) {
     (void)context;
     if ((uintptr_t)info->si_addr - (uintptr_t)stack_guard < GUARD_BYTES) {
-        BEFORE_STACK_REPORT;
+        enter(before_stack_report, NULL);
         _exit(report("error: stack exhausted\n"));
     }
     // Not ours: let it happen again.
@@ -34,7 +34,11 @@ static void *run_program(void *status) {
     return NULL;
 }
 
-int main(void) {
+int main(int count, char **args) {
+    (void)count, (void)args;
+#ifdef REMEMBER_ARGS
+    REMEMBER_ARGS(args);
+#endif
     struct sigaction action = {.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO | SA_ONSTACK};
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
@@ -52,6 +56,7 @@ int main(void) {
         pthread_attr_destroy(&attributes);
     }
     if (status == $P_TRAPPED) return report("error: unreachable code was reached\n");
+    if (status == $P_STACK_EXHAUSTED) return report("error: stack exhausted\n");
     if (status == $P_NO_MEMORY) return report("error: out of memory\n");
     return exit_code;
 }

@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <poll.h>
 #include <setjmp.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -14,8 +15,12 @@
 #if defined(__clang__) || __GNUC__ >= 12
 #pragma GCC diagnostic ignored "-Winfinite-recursion"
 #endif
+
+// WebAssembly rounds a product before it is added to anything.
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF
+#elif defined(__FP_FAST_FMA)
+#pragma GCC optimize("fp-contract=off")
 #endif
 
 #define HELPER __attribute__((unused)) static inline
@@ -102,7 +107,11 @@ static u32 memory_grow(u32 more) {
 }
 
 static uint8_t *reserve_addresses(size_t bytes) {
-    void *start = mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    int flags = MAP_PRIVATE | MAP_ANONYMOUS;
+#ifdef MAP_NORESERVE
+    flags |= MAP_NORESERVE;
+#endif
+    void *start = mmap(NULL, bytes, PROT_NONE, flags, -1, 0);
     return start == MAP_FAILED ? NULL : start;
 }
 
@@ -137,34 +146,4 @@ int $p_exit_code(void) { return exit_code; }
 __attribute__((noreturn, cold, unused)) static void leave($p_status status) {
     early_status = status;
     longjmp(*innermost_call, 1);
-}
-
-__attribute__((unused)) static $p_status enter(void (*body)(void *), void *values) {
-    if (!ready()) return $P_NO_MEMORY;
-    jmp_buf here, *outer = innermost_call;
-    innermost_call = &here;
-    if (setjmp(here)) {
-        innermost_call = outer;
-        return early_status;
-    }
-    body(values);
-    innermost_call = outer;
-    return $P_OK;
-}
-
-// The two functions of WASI that the run-time routines use.
-
-HELPER void wasi_proc_exit(u32 code) {
-    exit_code = (int)code;
-    leave($P_EXITED);
-}
-
-HELPER u32 wasi_fd_write(u32 fd, u32 vectors, u32 count, u32 written_at) {
-    enum { WASI_AGAIN = 6, WASI_IO = 29, WASI_PIPE = 64 };
-    // A write may be partial, so the first vector that holds anything is enough.
-    while (count && !load32(vectors, 4)) vectors += 8, count--;
-    ssize_t written = count ? write((int)fd, memory + load32(vectors, 0), load32(vectors, 4)) : 0;
-    if (written < 0) return errno == EINTR || errno == EAGAIN ? WASI_AGAIN : errno == EPIPE ? WASI_PIPE : WASI_IO;
-    store32(written_at, 0, (u32)written);
-    return 0;
 }

@@ -91,6 +91,7 @@ fn write_part(out: &mut String, names: &Names, part: &Part, cycle_name: &str, na
     let writers: Vec<_> = funcs.iter().filter_map(|&func| BodyWriter::new(names, func, Some(part))).collect();
     emit!(out, "\nstatic int {name}({cycle_name}_frame *frame, int member) {{\n    (void)frame;");
     writers.iter().for_each(|writer| writer.declarations(out));
+    names.check_stack(out, funcs);
     emit!(out, "    switch (member) {{\n    default:");
     for (member, &func) in part.members.clone().zip(funcs) {
         emit!(out, "    case {member}:");

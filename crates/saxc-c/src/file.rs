@@ -13,6 +13,9 @@ use crate::{CBackend, COutput, cycles};
 /// Larger functions are not inlined, or the C compiler would put the pieces of a huge one together again.
 const MAX_INLINED: usize = 200;
 
+const RUNTIME: [&str; 3] =
+    [include_str!("../runtime/prelude.c"), include_str!("../runtime/stack.c"), include_str!("../runtime/output.c")];
+
 /// Fills in the prefix, which the fixed C writes as `$p`, or `$P` in upper case.
 fn with_prefix(template: &str, prefix: &str) -> String {
     template.replace("$p", prefix).replace("$P", &prefix.to_ascii_uppercase())
@@ -31,20 +34,32 @@ pub(crate) fn translate(module: &Module, options: &CBackend, part_size: usize) -
     emit!(out, "#ifndef _DEFAULT_SOURCE\n#define _DEFAULT_SOURCE\n#endif\n\n{header}");
     emit!(out, "#define INITIAL_PAGES {}u", module.memory.initial_pages());
     emit!(out, "#define MAXIMUM_PAGES {}u\n", module.memory.maximum_pages.unwrap_or(1 << 16));
-    emit!(out, "{}\n// The program.\n", with_prefix(include_str!("../runtime/prelude.c"), prefix));
+    let is_hosts = |name: &String| name != "_start" && name != "_flush" && Some(name) != options.flush_export.as_ref();
+    if module.exports.iter().any(|export| is_hosts(&export.name)) {
+        emit!(out, "#define IS_LIBRARY\n");
+    }
+    let system = interface.uses_system.then_some(include_str!("../runtime/system.c"));
+    for part in RUNTIME.into_iter().chain(system) {
+        emit!(out, "{}", with_prefix(part, prefix));
+    }
+    emit!(out, "// The program.\n");
     write_state(out, names);
     write_functions(out, names, part_size);
     emit!(out, "\n// Its interface.\n{}", interface.glue);
 
-    if let Some((index, _)) = procedure_export(module, "_start") {
-        let flush = options.flush_export.as_ref().map_or(Ok("(void)0".into()), |name| {
-            let missing =
-                || Error::Unsupported(format!("no function `{name}` without parameters is exported"));
-            procedure_export(module, name)
-                .map(|(_, func)| format!("{}()", names.funcs[func]))
-                .ok_or_else(missing)
-        })?;
-        emit!(out, "#define START {}\n#define BEFORE_STACK_REPORT {flush}\n", interface.export_names[index]);
+    let start = procedure_export(module, "_start");
+    emit!(out, "\nstatic void before_stack_report(void *unused) {{\n    (void)unused;");
+    if let Some(name) = &options.flush_export {
+        match procedure_export(module, name) {
+            Some((_, func)) => emit!(out, "    {}();", names.funcs[func]),
+            None if start.is_none() => {}
+            None => return Err(Error::Unsupported(format!("no function `{name}` without parameters is exported"))),
+        }
+    }
+    emit!(out, "}}\n");
+
+    if let Some((index, _)) = start {
+        emit!(out, "#define START {}\n", interface.export_names[index]);
         out.push_str(&with_prefix(include_str!("../runtime/main.c"), prefix));
     }
     Ok(COutput { source, header })
@@ -95,6 +110,7 @@ fn write_functions(out: &mut String, names: &Names, part_size: usize) {
         let is_large = module.funcs[func].body().is_some_and(|body| body.size() > MAX_INLINED);
         emit!(out, "\n{} {} {{", if is_large { "LARGE" } else { "static" }, names.prototype(func));
         writer.declarations(out);
+        names.check_stack(out, &[func]);
         writer.statements(out);
         let results = &module.signature_of(func).results;
         if !results.is_empty() && !returns(module, func) {

@@ -3,13 +3,16 @@
 use rustc_hash::FxHashMap;
 use saxc_lir::{Definition, Error, Exported, Func, Global, SignatureData, Type};
 
-use crate::names::{Names, PublicNames, builtin, commas, inner_type, outer_type, parameter_list, quoted};
+use crate::names::{Names, PublicNames, builtin, commas, has_default, inner_type, outer_type, parameter_list, quoted};
 
+#[derive(Default)]
 pub(crate) struct Interface {
     pub declarations: String,
     pub glue: String,
     /// The C name of each export of the module, in order.
     pub export_names: Vec<String>,
+    /// Whether the glue needs `runtime/system.c`.
+    pub uses_system: bool,
 }
 
 /// `type name0`, `type name1` and so on. The name may start with `*`.
@@ -37,7 +40,7 @@ fn with_result_pointers(signature: &SignatureData) -> String {
 impl Interface {
     pub fn new(names: &Names, prefix: &str) -> Result<Self, Error> {
         let mut public = PublicNames::new(prefix)?;
-        let mut it = Interface { declarations: String::new(), glue: String::new(), export_names: Vec::new() };
+        let mut it = Interface::default();
         for export in &names.module.exports {
             emit!(&mut it.declarations, "\n// Export {}", quoted(export.name.as_bytes()));
             let name = public.claim(&export.name);
@@ -54,8 +57,13 @@ impl Interface {
             let Definition::Import { module, name } = &function.definition else { continue };
             let host_name = imported.entry((module, name, function.signature)).or_insert_with(|| {
                 let host_name = public.claim(&format!("{module}_{name}"));
+                let mut duty = "for the host to define";
+                if has_default(names.module, func) {
+                    it.define_default(names.module.signature_of(func), &host_name, name);
+                    duty = "which the host may define anew";
+                }
                 let (module, name) = (quoted(module.as_bytes()), quoted(name.as_bytes()));
-                emit!(&mut it.declarations, "\n// Import {module} {name}, for the host to define");
+                emit!(&mut it.declarations, "\n// Import {module} {name}, {duty}");
                 it.declare_import(names.module.signature_of(func), &host_name);
                 host_name
             });
@@ -110,6 +118,15 @@ impl Interface {
         } else {
             emit!(&mut self.declarations, "void {name}({});", with_result_pointers(signature));
         }
+    }
+
+    /// It is weak, so that a definition of the host's takes its place.
+    fn define_default(&mut self, signature: &SignatureData, host_name: &str, wasi_name: &str) {
+        let params = parameter_list(declare(&signature.params, outer_type, "a"));
+        let args = signature.params.iter().enumerate().map(|(index, &ty)| format!("({})a{index}", inner_type(ty)));
+        emit!(&mut self.glue, "\n__attribute__((weak)) int32_t {host_name}({params}) {{");
+        emit!(&mut self.glue, "    return (int32_t)wasi_{wasi_name}({});\n}}", commas(args));
+        self.uses_system = true;
     }
 
     fn call_import(&mut self, names: &Names, func: Func, name: &str) {

@@ -23,6 +23,8 @@
 //! | Export `_start` | Also a `main`, unless `SAX_NO_MAIN` is defined. It has a 1 GiB stack, and reports its exhaustion |
 //! | Import `"m" "f"` | `sax_m_f`, for the host to define. It returns one result, or writes several through pointers |
 //! | WASI `fd_write`, `proc_exit` | Built in. Exiting ends the call of the export with `SAX_EXITED` |
+//! | WASI for input, files, arguments, the environment and the clock | Imports with weak definitions, which see what the process does |
+//! | A recursion that exhausts the caller's stack | Ends the call of the export with `SAX_STACK_EXHAUSTED`, under glibc, macOS and FreeBSD |
 //! | `unreachable` | Ends the call of the export with `SAX_TRAPPED` |
 //! | Tail call | Constant stack space at every optimisation level |
 //!
@@ -54,7 +56,7 @@ use saxc_lir::{Backend, Error, Module, Type, passes};
 pub struct CBackend {
     /// What the names in the header start with, before an underscore: `sax` by default.
     pub prefix: String,
-    /// An export without parameters or results, which `main` calls before it reports an exhausted stack.
+    /// An export without parameters or results, which is called before an exhausted stack is reported.
     pub flush_export: Option<String>,
 }
 
@@ -65,6 +67,11 @@ impl Default for CBackend {
 }
 
 impl CBackend {
+    /// Whether a name can be a [`CBackend::prefix`]: it must be one of C's, and start in lower case.
+    pub fn is_prefix(name: &str) -> bool {
+        names::is_prefix(name)
+    }
+
     /// Sets [`CBackend::prefix`].
     pub fn with_prefix(mut self, prefix: impl Into<String>) -> Self {
         self.prefix = prefix.into();

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use saxc_lir::{Definition, Error, Func, Global, Module, Type};
 
@@ -66,6 +66,7 @@ pub(crate) struct Names<'a> {
     tuple_numbers: FxHashMap<&'a [Type], usize>,
     /// What `unreachable` becomes.
     pub trap: String,
+    recursive: EntitySet<Func>,
 }
 
 impl<'a> Names<'a> {
@@ -94,6 +95,14 @@ impl<'a> Names<'a> {
             tuples,
             tuple_numbers,
             trap: format!("leave({}_TRAPPED);", prefix.to_ascii_uppercase()),
+            recursive: saxc_lir::analysis::recursive_functions(module),
+        }
+    }
+
+    /// Writes the first statement of the C function that holds `funcs`, if they can exhaust the stack.
+    pub fn check_stack(&self, out: &mut String, funcs: &[Func]) {
+        if funcs.iter().any(|&func| self.recursive.contains(func)) {
+            emit!(out, "    CHECK_STACK;");
         }
     }
 
@@ -150,6 +159,27 @@ pub(crate) fn builtin(module: &Module, func: Func) -> Option<&'static str> {
     }
 }
 
+/// Whether `runtime/system.c` has a function, of this name after `wasi_`, for a host that does not define an import.
+pub(crate) fn has_default(module: &Module, func: Func) -> bool {
+    use Type::{I32, I64};
+    let Definition::Import { module: from, name } = &module.funcs[func].definition else { return false };
+    let params: &[Type] = match &name[..] {
+        "fd_close" => &[I32],
+        "args_get" | "args_sizes_get" | "environ_get" | "environ_sizes_get" | "fd_prestat_get" => &[I32; 2],
+        "fd_prestat_dir_name" | "path_unlink_file" => &[I32; 3],
+        "fd_read" => &[I32; 4],
+        "clock_time_get" => &[I32, I64, I32],
+        "path_open" => &[I32, I32, I32, I32, I32, I64, I64, I32, I32],
+        _ => return false,
+    };
+    let signature = module.signature_of(func);
+    from == WASI && signature.params[..] == *params && signature.results[..] == [I32]
+}
+
+pub(crate) fn is_prefix(prefix: &str) -> bool {
+    prefix.starts_with(|c: char| c.is_ascii_lowercase()) && identifier_part(prefix).eq(prefix.chars())
+}
+
 /// Hands out the names of the header.
 pub(crate) struct PublicNames<'a> {
     prefix: &'a str,
@@ -159,8 +189,7 @@ pub(crate) struct PublicNames<'a> {
 
 impl<'a> PublicNames<'a> {
     pub fn new(prefix: &'a str) -> Result<Self, Error> {
-        let is_lower_case = |c: char| c.is_ascii_lowercase();
-        if !prefix.starts_with(is_lower_case) || !identifier_part(prefix).eq(prefix.chars()) {
+        if !is_prefix(prefix) {
             return Err(Error::Unsupported(format!("`{prefix}` is not a C name that starts in lower case")));
         }
         let taken = ["status", "exit_code", "memory", "memory_size"].map(|name| (name.into(), 1));

@@ -204,11 +204,11 @@ impl<'a> Checker<'a> {
             }
         }
         let Some((alias, span)) = export else { return Ok(()) };
-        if ["_start", "_flush", "memory"].contains(&alias) || alias.starts_with("saxc_") {
+        if ["_start", "_initialize", "_flush", "memory"].contains(&alias) || alias.starts_with("saxc_") {
             let error =
                 Diagnostic::at(span, format!("the export name `{}` is reserved", alias.escape_debug()));
             let note =
-                "a module's own exports are `memory`, `_start`, `_flush` and those that start with `saxc_`";
+                "hosts give a meaning to `memory`, `_start`, `_initialize`, `_flush` and names that start with `saxc_`";
             return Err(error.with_note(note).into());
         }
         if let Some(&first) = self.exports.get(alias) {

@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod files;
 mod flags;
+mod idle;
 mod provenance;
 mod run;
 mod source;

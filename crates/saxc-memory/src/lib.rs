@@ -23,6 +23,7 @@ mod linear;
 mod model;
 mod models;
 mod objects;
+mod overflow;
 mod routines;
 mod runtime;
 mod shadow;
@@ -40,10 +41,7 @@ pub use crate::linear::used_statics;
 pub use crate::model::{Discipline, MemoryModel};
 pub use crate::models::{CheckedRc, Copying, Rc, WasmGc};
 use crate::objects::Objects;
-use crate::runtime::Runtime;
-
-/// The export of a command that writes out what it has printed so far. A host calls it after a trap.
-pub const FLUSH_EXPORT: &str = "_flush";
+pub use crate::overflow::{FLUSH_EXPORT, OVERFLOW_EXPORT};
 
 /// How to lower.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +59,8 @@ pub struct Options {
     pub pass_heap_pointer: bool,
     /// Whether the program counts its allocations and reports them.
     pub stats: bool,
+    /// Whether the back end notices that the stack has run out, and then calls [`OVERFLOW_EXPORT`] or [`FLUSH_EXPORT`].
+    pub backend_catches_overflow: bool,
 }
 
 impl Default for Options {
@@ -72,6 +72,7 @@ impl Default for Options {
             schedule: Default::default(),
             pass_heap_pointer: true,
             stats: false,
+            backend_catches_overflow: false,
         }
     }
 }
@@ -140,10 +141,7 @@ pub fn lower(
         }
     }
     entry::define(&mut linker, &mut lir)?;
-    if module.start.is_some() && linker.library.is_linked(Runtime::Flush.name()) {
-        let flush = linker.library.func(&mut lir, Runtime::Flush.name())?;
-        lir.export_func(FLUSH_EXPORT, flush);
-    }
+    overflow::keep_output(&mut linker, &mut lir)?;
     if discipline == Discipline::Traced {
         shadow::spill_roots(&mut linker, &mut lir, &mut unfinished)?;
         unfinished.into_iter().for_each(|function| function.bitmaps.define(&mut lir, function.func));

@@ -314,6 +314,9 @@ impl Objects for LinearMemory<'_> {
     fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local {
         let (length, fill) = match routine {
             Routine::Slice => (args[2].operand, Runtime::FillSlice),
+            Routine::Concat if self.counted => {
+                return e.value_of(Runtime::Append, &[args[0].operand, args[1].operand]);
+            }
             Routine::Concat => {
                 let (left, right) = (self.length(e, args[0]), self.length(e, args[1]));
                 (e.code.add(left, right).into(), Runtime::FillConcat)

@@ -15,11 +15,14 @@ pub(crate) fn install(
     module: &Module,
     graph: &CallGraph,
 ) -> Result<(), saxc_lir::Error> {
-    let prints = graph.functions().flat_map(|id| module.functions[id].insts()).any(|inst| {
-        use Routine::{Print, PrintByte, PrintEscaped, PrintNumber};
-        matches!(inst.op, Op::Routine(Print | PrintByte | PrintEscaped | PrintNumber))
-    });
+    let (mut prints, mut concatenates) = (false, false);
+    for inst in graph.functions().flat_map(|id| module.functions[id].insts()) {
+        use Routine::{Concat, Print, PrintByte, PrintEscaped, PrintNumber};
+        prints |= matches!(inst.op, Op::Routine(Print | PrintByte | PrintEscaped | PrintNumber));
+        concatenates |= inst.op == Op::Routine(Concat);
+    }
     library.define_const("PRINTS", prints);
+    library.define_const("CONCATENATES", concatenates);
     library.add_source("moves.lir", include_str!("../runtime/moves.lir"))?;
     library.add_source("system.lir", include_str!("../runtime/system.lir"))
 }
@@ -34,7 +37,7 @@ pub(crate) fn lower(
     let format_number = match args.first().map(|arg| arg.rep) {
         Some(Rep::I64) => Runtime::FormatI64,
         Some(Rep::F64) => Runtime::FormatF64,
-        _ => Runtime::FormatI32,
+        _ => Runtime::FormatInt,
     };
     // The second routine, if any, takes the text that the first leaves in memory.
     let (first, second) = match routine {

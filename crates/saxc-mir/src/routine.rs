@@ -75,8 +75,8 @@ macro_rules! routines {
 }
 
 routines! {
-    /// `(s, t)`: the two strings joined.
-    Concat = "concat" (Bytes, Bytes) -> (Bytes) allocates,
+    /// `(s, t)`: the two strings joined, in the memory of the first if that has room and no other owner.
+    Concat = "concat" (Bytes, Bytes) -> (Bytes) allocates consumes,
     /// `(s, start, length)`: the string of a part of a string or of bytes, whose bounds have been checked.
     Slice = "slice" (Bytes, I32, I32) -> (Bytes) allocates,
     /// `(s, t)`: -1, 0 or 1.

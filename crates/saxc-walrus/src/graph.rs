@@ -195,8 +195,12 @@ impl<'a> Builder<'a> {
                 });
             }
         };
-        let kind = if self.operands.pop(1) == Operand::Constant { Kind::Static } else { Kind::Plain };
-        let defined = if is_tee { self.get(local) } else { self.reference(local) };
+        let (value, defined) = (self.operands.pop(1), self.reference(local));
+        if is_tee {
+            // A reference that passes through a local for numbers is still one.
+            self.operands.push(if defined.is_some() { Operand::Suspect } else { value });
+        }
+        let kind = if value == Operand::Constant { Kind::Static } else { Kind::Plain };
         Ok(defined.map(|local| inst(kind, None, Some(local))))
     }
 

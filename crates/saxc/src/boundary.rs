@@ -1,5 +1,7 @@
 //! The rules for imports and exports that depend on how their values cross.
 
+mod wasi;
+
 use rustc_hash::FxHashMap;
 use saxc_core::{Crossing, Interface, Program};
 
@@ -20,6 +22,7 @@ pub(crate) fn check(program: &mut Program) -> Result<(), Error> {
             errors.push(Diagnostic::at(span, message));
         }
         let Some(module) = &proc.module else { continue };
+        errors.extend(wasi::check_import(proc, span).err());
         let first = *imported.entry((module, &proc.name)).or_insert(proc);
         if (&first.params, &first.result) != (&proc.params, &proc.result) {
             let message = format!("the import `{name}` of module `{}` has two types", module.escape_debug());

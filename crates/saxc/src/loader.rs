@@ -1,7 +1,7 @@
 //! Writes the ES module that loads a Wasm module, and its TypeScript declarations.
 //!
-//! The module is `runtime/loader.mjs` and a table that describes the interface. Every name from the program is
-//! written as a string literal, so none can be mistaken for code.
+//! The module is the `.mjs` files in `runtime/` and a table that describes the interface. Every name from the
+//! program is written as a string literal, so none can be mistaken for code.
 
 use std::fmt::Write;
 
@@ -9,10 +9,13 @@ use rustc_hash::FxHashSet;
 use saxc_core::{Crossing, HostProc, Number};
 use saxc_lir::Definition;
 
-use crate::Loader;
 use crate::pipeline::Planned;
+use crate::{Loader, Options};
 
-pub(crate) fn write(planned: &Planned, lir: &saxc_lir::Module) -> Loader {
+const RUNTIME: [&str; 3] =
+    [include_str!("../runtime/values.mjs"), include_str!("../runtime/system.mjs"), include_str!("../runtime/loader.mjs")];
+
+pub(crate) fn write(planned: &Planned, lir: &saxc_lir::Module, options: &Options) -> Loader {
     let mut used: FxHashSet<(&str, &str)> = FxHashSet::default();
     for function in lir.funcs.values() {
         if let Definition::Import { module, name } = &function.definition {
@@ -31,14 +34,32 @@ pub(crate) fn write(planned: &Planned, lir: &saxc_lir::Module) -> Loader {
         writer.table(&imports),
         writer.table(&exports)
     );
+    let url = module_url(options.module_file.as_deref());
     Loader {
-        javascript: format!("{}\n{tables}", include_str!("../runtime/loader.mjs")),
+        javascript: format!("{}\nconst moduleUrl = () => {url};\n{tables}", RUNTIME.join("\n")),
         declarations: format!(
             "{}\n{}",
             include_str!("../runtime/loader.d.mts"),
             writer.declarations(&imports, &exports, planned.mir.start.is_some())
         ),
     }
+}
+
+/// An expression for the module's URL. With a name, it is in the one form that bundlers follow.
+fn module_url(file: Option<&str>) -> String {
+    let Some(file) = file else {
+        return r#"new URL(import.meta.url.replace(/\.m?js([?#].*)?$/, ".wasm"))"#.into();
+    };
+    // A colon would end a scheme, and a URL loses its controls and its outer spaces.
+    let mut path = String::new();
+    for (at, c) in file.char_indices() {
+        let is_outer_space = c == ' ' && (at == 0 || at + 1 == file.len());
+        match c {
+            _ if c.is_ascii_control() || is_outer_space || "%#?:\\".contains(c) => _ = write!(path, "%{:02X}", c as u8),
+            _ => path.push(c),
+        }
+    }
+    format!("new URL({}, import.meta.url)", quoted(&path))
 }
 
 /// A string literal in plain ASCII, which is also safe inside a `<script>` element.
@@ -90,7 +111,7 @@ impl Writer<'_> {
             Crossing::Number(Number::F64) => "f64".into(),
             Crossing::String => "string".into(),
             Crossing::Bytes => "bytes".into(),
-            Crossing::Array(number) => format!("array({})", typed_array(number)),
+            Crossing::Array(number) => format!("array({}, {})", typed_array(number), self.converter(&Crossing::Number(number))),
             Crossing::Pair(ref parts) => {
                 format!("pair({}, {})", self.converter(&parts[0]), self.converter(&parts[1]))
             }

@@ -52,6 +52,11 @@ options! {
     print_values: bool = true,
     /// Whether to write a JavaScript [`Loader`](crate::Loader) for the module.
     loader: bool = false,
+    /// The name of the module's file, which the loader then has as a literal for bundlers to follow. Without one,
+    /// the loader looks for its own name with `.wasm` at the end.
+    module_file: Option<String> = None,
+    /// What the names in C's header start with, in place of `sax`. Needs [`Target::C`].
+    c_prefix: Option<String> = None,
     /// The most bytes of linear memory that the program may use. Past it, it stops with `out of memory`.
     max_memory: Option<u64> = None,
 
@@ -99,6 +104,10 @@ impl Options {
             "the memory model `wasm-gc` needs the target `wasm`"
         } else if self.loader && self.target != Target::Wasm {
             "a JavaScript loader needs the target `wasm`"
+        } else if self.c_prefix.is_some() && self.target != Target::C {
+            "a prefix needs the target `c`"
+        } else if self.c_prefix.as_ref().is_some_and(|prefix| !saxc_c::CBackend::is_prefix(prefix)) {
+            "a prefix must be a C name that starts in lower case"
         } else if self.gc_stress && self.memory != Memory::Copying {
             "stressing the collector needs the memory model `copying`"
         } else if (self.spills != Spills::Lazy || self.global_heap_pointer) && self.memory != Memory::Copying

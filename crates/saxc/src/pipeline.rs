@@ -189,6 +189,7 @@ impl Pipeline<'_> {
         let mut lowering = saxc_memory::Options::default();
         (lowering.counts.borrow, lowering.counts.reuse) = (optimise && borrow, optimise && reuse);
         (lowering.optimise, lowering.stats) = (optimise, stats);
+        lowering.backend_catches_overflow = self.options.target == Target::C;
         lowering.pass_heap_pointer = !self.options.global_heap_pointer;
         let level = |choice| Spills::ALL.iter().position(|&other| other == choice);
         let has = |choice| level(self.options.spills) >= level(choice);
@@ -231,7 +232,7 @@ pub(crate) fn lower(
 pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Error> {
     let (lir, planned) = lower(program, options, None)?;
     let has_host = !planned.interface.procs.is_empty();
-    let loader = options.loader.then(|| loader::write(&planned, &lir));
+    let loader = options.loader.then(|| loader::write(&planned, &lir, options));
     drop(planned);
     let output = match options.target {
         Target::Wasm => {
@@ -242,8 +243,9 @@ pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Err
         Target::C => {
             let exported = |name: &str| lir.exports.iter().any(|export| export.name == name);
             let mut backend = saxc_c::CBackend::default();
-            backend.flush_export =
-                exported(saxc_memory::FLUSH_EXPORT).then(|| saxc_memory::FLUSH_EXPORT.into());
+            let reports = [saxc_memory::OVERFLOW_EXPORT, saxc_memory::FLUSH_EXPORT];
+            backend.flush_export = reports.into_iter().find(|name| exported(name)).map(str::to_owned);
+            backend.prefix = options.c_prefix.clone().unwrap_or(backend.prefix);
             backend.emit(lir).map(|c| Output {
                 bytes: c.source.into_bytes(),
                 header: has_host.then_some(c.header),

@@ -22,13 +22,17 @@ pub(crate) struct Build {
     /// Also write an ES module that loads OUT (`.mjs`), and its TypeScript declarations (`.d.mts`)
     #[arg(long)]
     loader: bool,
+    /// What the names in the C header start with, so that several libraries can be linked together [default: sax]
+    #[arg(long, value_name = "NAME")]
+    prefix: Option<String>,
     #[command(flatten)]
     flags: Flags,
 }
 
 impl Build {
     pub(super) fn execute(&self) -> Result<(), Stop> {
-        let options = self.flags.options().target(self.target).loader(self.loader);
+        let options = self.flags.options().target(self.target).c_prefix(self.prefix.clone());
+        let options = options.loader(self.loader).module_file(self.module_file()?);
         options.validate().map_err(Stop::usage)?;
         let source = Source::read(&self.file)?;
         let outputs = match (self.flags.emit, &self.output) {
@@ -41,6 +45,14 @@ impl Build {
         std::mem::forget(source);
         self.check_distinct(&outputs)?;
         files::write_all(&outputs)
+    }
+
+    fn module_file(&self) -> Result<Option<String>, Stop> {
+        let Some(name) = self.output.as_deref().and_then(Path::file_name).filter(|_| self.loader) else {
+            return Ok(None);
+        };
+        let name = name.to_str().ok_or_else(|| Stop::usage("a loader needs its module's name to be UTF-8"))?;
+        Ok(Some(name.to_owned()))
     }
 
     fn name_files(&self, mut output: Output, path: &Path) -> Vec<(PathBuf, Vec<u8>)> {

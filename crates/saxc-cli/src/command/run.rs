@@ -8,12 +8,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{process, thread};
 
-use saxc::{Failure, Limits, Options};
+use saxc::{Dialect, Failure, Limits, Options};
 use saxc_runner::{Input, Patient, RunError, Runner};
 
 use super::flags::{Flags, parse_seconds, parse_size};
 use super::source::Source;
-use super::{Stop, files, provenance};
+use super::{Stop, files, idle, provenance};
 
 /// How long the interpreter gets to stop, and to free what it holds.
 const GRACE: Duration = Duration::from_secs(5);
@@ -68,12 +68,21 @@ impl Run {
             return files::print(&source.emit(&options, stage)?).map(|()| 0);
         }
         if self.interpret {
-            return self.interpret(&source, &options);
+            return self.interpret(&source, &options).inspect(|_| self.warn_if_idle(&source, &options));
         }
-        match self.run(&source.compile(&options)?.bytes) {
-            // A program that has only exports prints no values, just as when it is interpreted.
+        let module = source.compile(&options)?.bytes;
+        self.warn_if_idle(&source, &options);
+        match self.run(&module) {
             Err(RunError::NotACommand) => Ok(0),
             result => result.map_err(stop),
+        }
+    }
+
+    /// The strict dialect has no `main`, and a file of definitions alone is usual there.
+    fn warn_if_idle(&self, source: &Source, options: &Options) {
+        let reason = idle::why_nothing_runs(&source.program, options.all_entry_points || self.interpret);
+        if let Some(reason) = reason.filter(|_| options.dialect != Dialect::Strict) {
+            Stop::warning(format!("{} has nothing to run: {reason}", self.file.display())).report();
         }
     }
 

@@ -19,6 +19,11 @@ impl Stop {
         Self::new(1, message)
     }
 
+    /// Nothing failed, but the user may not have got what they expected.
+    pub(super) fn warning(message: impl Display) -> Self {
+        Self { status: 0, text: format!("warning: {message}\n").into_bytes() }
+    }
+
     pub(super) fn rejected(diagnostics: String) -> Self {
         Self { status: 1, text: diagnostics.into_bytes() }
     }

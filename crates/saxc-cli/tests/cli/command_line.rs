@@ -82,7 +82,9 @@ fn a_failed_build_leaves_the_old_output() {
 fn an_empty_file_prints_nothing() {
     let folder = folder_with("a.sax", "");
     for line in ["check a.sax", "run a.sax --interpret", "run a.sax", "build a.sax -o a.wasm", "run a.wasm"] {
-        assert_eq!(run(&folder, line), Outcome::success(""), "{line}");
+        let outcome = run(&folder, line);
+        assert_eq!((outcome.status, &*outcome.stdout), (Some(0), ""), "{line}");
+        assert_eq!(outcome.stderr.is_empty(), !line.starts_with("run a.sax"), "{line}");
     }
 }
 
@@ -204,5 +206,23 @@ fn a_closed_pipe_ends_an_endless_printer_quietly() {
         drop(child.stdout.take());
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), &*output.stderr), (Some(0), &b""[..]), "{flags:?}");
+    }
+}
+
+#[test]
+fn a_run_with_nothing_to_do_says_why() {
+    for (text, reason) in [
+        ("", "it defines no proc"),
+        ("proc main (d : int) (n : int) = id d n", "`main` has parameters besides its destination"),
+        ("proc main[a] (d : 1) = write d ()", "`main` has type or mode parameters"),
+        ("@export proc f (d : 1) (u : 1) = id d u", "it has exports and no `main`, so it is a library"),
+        ("proc f (d : 1) (u : 1) = id d u", "it has no `main`, and no other proc that takes only a destination"),
+    ] {
+        let folder = folder_with("p.sax", text);
+        for way in ["-O1", "--interpret"] {
+            let stderr = format!("warning: p.sax has nothing to run: {reason}\n");
+            let outcome = finish(saxc(folder.path()).args(["run", "p.sax", way]));
+            assert_eq!(outcome, Outcome { stderr, ..Outcome::success("") });
+        }
     }
 }

@@ -18,14 +18,17 @@ mod process;
 mod ways;
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::{env, fs};
 
 use case::Case;
 pub use process::{Outcome, finish, saxc};
 pub use ways::MODELS;
 use ways::Way;
+
+/// Names a C compiler and its flags. If it is set, only the ways through C are run, with that compiler.
+const COMPILER_VARIABLE: &str = "SAXC_TEST_CC";
 
 /// Tests a generated program, which must print `stdout`.
 #[track_caller]
@@ -63,7 +66,8 @@ pub fn folder_with(name: &str, content: impl AsRef<[u8]>) -> tempfile::TempDir {
 
 fn ways(case: &Case, model: Option<&str>) -> impl Iterator<Item = Way> {
     let of_model = move |way: &Way| model.is_none_or(|model| way.has(model) || way.has("interpret"));
-    ways::all().into_iter().filter(of_model).filter(|way| case.runs_in(way))
+    let only_c = env::var_os(COMPILER_VARIABLE).is_some();
+    ways::all().into_iter().filter(of_model).filter(move |way| case.runs_in(way) && (!only_c || way.has("c")))
 }
 
 fn run_case(name: &str, text: &str, case: &Case, model: Option<&str>) -> Vec<String> {
@@ -88,10 +92,14 @@ fn run(way: &Way, case: &Case, folder: &Path, name: &str) -> Outcome {
     if built.status != Some(0) {
         return built;
     }
+    let usual = if way.has("O0") { "cc -O0" } else { "cc -O1" };
+    let compiler = env::var(COMPILER_VARIABLE).unwrap_or_else(|_| usual.into());
+    let mut words = compiler.split(' ');
     let compiled = finish(
-        Command::new("cc")
+        Command::new(words.next().unwrap())
             .current_dir(folder)
-            .args(["-std=c11", "-Wall", "-Werror", if way.has("O0") { "-O0" } else { "-O1" }])
+            .args(words)
+            .args(["-std=c11", "-Wall", "-Werror"])
             .args(["program.c", "-o", "program", "-pthread", "-lm"]),
     );
     if compiled.status != Some(0) {

@@ -6,5 +6,7 @@ mod end_to_end;
 mod exports;
 mod harness;
 mod hosting;
+mod native;
 mod runner;
 mod sizes;
+mod system;

@@ -46,9 +46,9 @@ fn addresses_outside_memory_are_refused() {
 
 #[test]
 fn a_missing_or_mistyped_import_is_named() {
-    let open = r#"(import "wasi_snapshot_preview1" "path_open" (func))"#;
-    let message = "missing import `path_open` of module `wasi_snapshot_preview1`";
-    assert_eq!(run(Runner::new(), open), stopped(3, message));
+    let accept = r#"(import "wasi_snapshot_preview1" "sock_accept" (func))"#;
+    let message = "missing import `sock_accept` of module `wasi_snapshot_preview1`";
+    assert_eq!(run(Runner::new(), accept), stopped(3, message));
     let exit = r#"(import "wasi_snapshot_preview1" "proc_exit" (func (param i64)))"#;
     let message = "the import `proc_exit` must have the type (type (func (param i32)))";
     assert_eq!(run(Runner::new(), exit), stopped(3, message));

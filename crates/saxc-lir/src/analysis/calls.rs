@@ -1,6 +1,6 @@
 //! Cycles in the call graph.
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, EntitySet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
@@ -52,6 +52,18 @@ pub fn tail_call_cycles(module: &Module) -> Vec<Vec<Func>> {
         cycles.map(|members| members.into_iter().map(Func::new).collect()).collect();
     cycles.iter_mut().for_each(|members| members.sort_unstable());
     cycles
+}
+
+/// The functions with a call, not in tail position, that can lead back to them. The stack cannot grow without bound
+/// but through these.
+pub fn recursive_functions(module: &Module) -> EntitySet<Func> {
+    let (recursion, mut recursive) = (Recursion::new(module), EntitySet::new());
+    for (func, function) in &module.funcs {
+        if function.body().is_some_and(|body| body.insts().any(|inst| recursion.may_reenter(func, inst.op))) {
+            recursive.insert(func);
+        }
+    }
+    recursive
 }
 
 /// Tells which calls can lead back to their caller.

@@ -6,7 +6,7 @@ mod cold;
 mod liveness;
 mod loops;
 
-pub use calls::tail_call_cycles;
+pub use calls::{recursive_functions, tail_call_cycles};
 pub use cfg::Cfg;
 pub(crate) use cfg::reverse_postorder;
 pub use cold::cold_blocks;
