@@ -113,9 +113,11 @@ impl Bench {
             let entrant = workshop.prepare(program, &column.how, suite.counters, entrants.len());
             entrants.push(entrant.map_err(|error| blame(column, error))?);
         }
+        let input = workshop.scratch.0.join("input");
+        fs::write(&input, (suite.input)())?;
         for _ in 0..self.runs {
             for (entrant, column) in entrants.iter_mut().zip(&suite.columns) {
-                entrant.run(&expected).map_err(|error| blame(column, error))?;
+                entrant.run(&input, &expected).map_err(|error| blame(column, error))?;
             }
         }
         Ok(Row { program: tools::stem(program), entrants })

@@ -13,8 +13,11 @@ use crate::{CBackend, COutput, cycles};
 /// Larger functions are not inlined, or the C compiler would put the pieces of a huge one together again.
 const MAX_INLINED: usize = 200;
 
-const RUNTIME: [&str; 3] =
-    [include_str!("../runtime/prelude.c"), include_str!("../runtime/stack.c"), include_str!("../runtime/output.c")];
+const RUNTIME: [&str; 3] = [
+    include_str!("../runtime/prelude.c"),
+    include_str!("../runtime/stack.c"),
+    include_str!("../runtime/output.c"),
+];
 
 /// Fills in the prefix, which the fixed C writes as `$p`, or `$P` in upper case.
 fn with_prefix(template: &str, prefix: &str) -> String {
@@ -34,7 +37,8 @@ pub(crate) fn translate(module: &Module, options: &CBackend, part_size: usize) -
     emit!(out, "#ifndef _DEFAULT_SOURCE\n#define _DEFAULT_SOURCE\n#endif\n\n{header}");
     emit!(out, "#define INITIAL_PAGES {}u", module.memory.initial_pages());
     emit!(out, "#define MAXIMUM_PAGES {}u\n", module.memory.maximum_pages.unwrap_or(1 << 16));
-    let is_hosts = |name: &String| name != "_start" && name != "_flush" && Some(name) != options.flush_export.as_ref();
+    let is_hosts =
+        |name: &String| name != "_start" && name != "_flush" && Some(name) != options.flush_export.as_ref();
     if module.exports.iter().any(|export| is_hosts(&export.name)) {
         emit!(out, "#define IS_LIBRARY\n");
     }
@@ -53,7 +57,11 @@ pub(crate) fn translate(module: &Module, options: &CBackend, part_size: usize) -
         match procedure_export(module, name) {
             Some((_, func)) => emit!(out, "    {}();", names.funcs[func]),
             None if start.is_none() => {}
-            None => return Err(Error::Unsupported(format!("no function `{name}` without parameters is exported"))),
+            None => {
+                return Err(Error::Unsupported(format!(
+                    "no function `{name}` without parameters is exported"
+                )));
+            }
         }
     }
     emit!(out, "}}\n");

@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 use saxc_lir::{Definition, Error, Exported, Func, Global, SignatureData, Type};
 
-use crate::names::{Names, PublicNames, builtin, commas, has_default, inner_type, outer_type, parameter_list, quoted};
+use crate::names::{
+    Names, PublicNames, builtin, commas, has_default, inner_type, outer_type, parameter_list, quoted,
+};
 
 #[derive(Default)]
 pub(crate) struct Interface {
@@ -123,7 +125,8 @@ impl Interface {
     /// It is weak, so that a definition of the host's takes its place.
     fn define_default(&mut self, signature: &SignatureData, host_name: &str, wasi_name: &str) {
         let params = parameter_list(declare(&signature.params, outer_type, "a"));
-        let args = signature.params.iter().enumerate().map(|(index, &ty)| format!("({})a{index}", inner_type(ty)));
+        let args =
+            signature.params.iter().enumerate().map(|(index, &ty)| format!("({})a{index}", inner_type(ty)));
         emit!(&mut self.glue, "\n__attribute__((weak)) int32_t {host_name}({params}) {{");
         emit!(&mut self.glue, "    return (int32_t)wasi_{wasi_name}({});\n}}", commas(args));
         self.uses_system = true;

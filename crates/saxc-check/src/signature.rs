@@ -207,8 +207,7 @@ impl<'a> Checker<'a> {
         if ["_start", "_initialize", "_flush", "memory"].contains(&alias) || alias.starts_with("saxc_") {
             let error =
                 Diagnostic::at(span, format!("the export name `{}` is reserved", alias.escape_debug()));
-            let note =
-                "hosts give a meaning to `memory`, `_start`, `_initialize`, `_flush` and names that start with `saxc_`";
+            let note = "hosts give a meaning to `memory`, `_start`, `_initialize`, `_flush` and names that start with `saxc_`";
             return Err(error.with_note(note).into());
         }
         if let Some(&first) = self.exports.get(alias) {

@@ -12,8 +12,11 @@ use saxc_lir::Definition;
 use crate::pipeline::Planned;
 use crate::{Loader, Options};
 
-const RUNTIME: [&str; 3] =
-    [include_str!("../runtime/values.mjs"), include_str!("../runtime/system.mjs"), include_str!("../runtime/loader.mjs")];
+const RUNTIME: [&str; 3] = [
+    include_str!("../runtime/values.mjs"),
+    include_str!("../runtime/system.mjs"),
+    include_str!("../runtime/loader.mjs"),
+];
 
 pub(crate) fn write(planned: &Planned, lir: &saxc_lir::Module, options: &Options) -> Loader {
     let mut used: FxHashSet<(&str, &str)> = FxHashSet::default();
@@ -55,7 +58,9 @@ fn module_url(file: Option<&str>) -> String {
     for (at, c) in file.char_indices() {
         let is_outer_space = c == ' ' && (at == 0 || at + 1 == file.len());
         match c {
-            _ if c.is_ascii_control() || is_outer_space || "%#?:\\".contains(c) => _ = write!(path, "%{:02X}", c as u8),
+            _ if c.is_ascii_control() || is_outer_space || "%#?:\\".contains(c) => {
+                _ = write!(path, "%{:02X}", c as u8)
+            }
             _ => path.push(c),
         }
     }
@@ -111,7 +116,9 @@ impl Writer<'_> {
             Crossing::Number(Number::F64) => "f64".into(),
             Crossing::String => "string".into(),
             Crossing::Bytes => "bytes".into(),
-            Crossing::Array(number) => format!("array({}, {})", typed_array(number), self.converter(&Crossing::Number(number))),
+            Crossing::Array(number) => {
+                format!("array({}, {})", typed_array(number), self.converter(&Crossing::Number(number)))
+            }
             Crossing::Pair(ref parts) => {
                 format!("pair({}, {})", self.converter(&parts[0]), self.converter(&parts[1]))
             }

@@ -29,9 +29,9 @@ pub struct Entrant {
 }
 
 impl Entrant {
-    pub fn run(&mut self, expected: &str) -> Result {
+    pub fn run(&mut self, input: &Path, expected: &str) -> Result {
         for command in &mut self.commands {
-            let (sample, stdout) = stopwatch::time(command)?;
+            let (sample, stdout) = stopwatch::time(command.stdin(fs::File::open(input)?))?;
             if stdout != expected {
                 return Err(format!("printed {stdout:?}, not {expected:?}").into());
             }

@@ -20,6 +20,8 @@ pub struct Suite {
     pub columns: Vec<Column>,
     /// The statistics to report, from one further run.
     pub counters: &'static [&'static str],
+    /// Makes what the programs read from standard input.
+    pub input: fn() -> Vec<u8>,
 }
 
 pub struct Column {
@@ -68,6 +70,9 @@ pub fn all() -> Vec<Suite> {
     let mini_ml = || column("mini-ml", How::MiniMl);
     let model = |name| sax(name, AsWritten, &format!("--memory {name}"));
     let spills = |step| sax(step, AsWritten, &format!("--memory copying --spills {step}"));
+    let reader = |label, engine| {
+        column(label, How::Sax { source: AsWritten, flags: String::new(), engine }).goal(1.0, None)
+    };
     let linear = &["bench/linear"];
     vec![
         suite("linear", "Linear programs", linear, [ocaml(), saxc().goal(0.65, Some(1.3))]),
@@ -148,6 +153,20 @@ pub fn all() -> Vec<Suite> {
             )
         },
         Suite {
+            input: prose,
+            ..suite(
+                "input",
+                "A word counter that reads 100 MB",
+                &["bench/input"],
+                [
+                    ocaml(),
+                    reader("Wasmtime", Engine::Wasmtime),
+                    reader("Node", Engine::Node),
+                    reader("C", Engine::C),
+                ],
+            )
+        },
+        Suite {
             result_extension: "out",
             ..suite(
                 "ml",
@@ -165,6 +184,19 @@ pub fn all() -> Vec<Suite> {
     ]
 }
 
+/// 100 MB of words of 1 to 10 letters, about twelve to a line.
+fn prose() -> Vec<u8> {
+    const BYTES: usize = 100_000_000;
+    let (mut text, mut state) = (Vec::new(), 1_u32);
+    while text.len() < BYTES {
+        state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        text.extend(&b"complexity"[..1 + (state >> 24) as usize % 10]);
+        text.push(if (state >> 16).is_multiple_of(12) { b'\n' } else { b' ' });
+    }
+    text.truncate(BYTES);
+    text
+}
+
 pub fn help() -> String {
     let lines = all().into_iter().map(|suite| format!("\n  {:9}{}", suite.name, suite.title));
     format!("Suites:{}", lines.collect::<String>())
@@ -176,7 +208,16 @@ fn suite(
     folders: &'static [&'static str],
     columns: impl Into<Vec<Column>>,
 ) -> Suite {
-    Suite { name, title, folders, only: &[], result_extension: "val", columns: columns.into(), counters: &[] }
+    Suite {
+        name,
+        title,
+        folders,
+        only: &[],
+        result_extension: "val",
+        columns: columns.into(),
+        counters: &[],
+        input: Vec::new,
+    }
 }
 
 fn column(label: &str, how: How) -> Column {

@@ -50,8 +50,15 @@ pub fn check(saxc: &Path, site: &Site) -> Result {
         let mut bundler = Command::new(project.join("node_modules/.bin").join(tool));
         let printed = tools::output(bundler.current_dir(&project).args(args.split(' ')))?;
         let bundle = tools::read(&site.root.join(name).join("main.mjs"))?;
-        if printed.stderr.to_lowercase().contains("warn") || bundle.contains("node:") || bundle.contains("file://") {
-            return Err(format!("{name} warns, or its bundle names a file or a module of Node's: {}", printed.stderr).into());
+        if printed.stderr.to_lowercase().contains("warn")
+            || bundle.contains("node:")
+            || bundle.contains("file://")
+        {
+            return Err(format!(
+                "{name} warns, or its bundle names a file or a module of Node's: {}",
+                printed.stderr
+            )
+            .into());
         }
     }
     // esbuild leaves a URL as it is, and copies nothing.

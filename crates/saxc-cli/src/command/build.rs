@@ -51,7 +51,8 @@ impl Build {
         let Some(name) = self.output.as_deref().and_then(Path::file_name).filter(|_| self.loader) else {
             return Ok(None);
         };
-        let name = name.to_str().ok_or_else(|| Stop::usage("a loader needs its module's name to be UTF-8"))?;
+        let name =
+            name.to_str().ok_or_else(|| Stop::usage("a loader needs its module's name to be UTF-8"))?;
         Ok(Some(name.to_owned()))
     }
 

@@ -11,9 +11,11 @@ pub(super) fn why_nothing_runs(program: &Program, all: bool) -> Option<&'static 
             _ => None,
         })
     };
-    let is_runnable = |proc: &ProcDef| proc.generics.is_empty() && proc.params.is_empty() && proc.body.is_some();
-    let is_exported =
-        |proc: &ProcDef| proc.attributes.iter().any(|attribute| matches!(attribute.kind, AttributeKind::Export(_)));
+    let is_runnable =
+        |proc: &ProcDef| proc.generics.is_empty() && proc.params.is_empty() && proc.body.is_some();
+    let is_exported = |proc: &ProcDef| {
+        proc.attributes.iter().any(|attribute| matches!(attribute.kind, AttributeKind::Export(_)))
+    };
     let main = procs().find(|(name, _)| *name == "main").map(|(_, main)| main);
     let is_library = procs().any(|(_, proc)| is_exported(proc));
     if main.is_some_and(is_runnable) || (all || !is_library) && procs().any(|(_, proc)| is_runnable(proc)) {

@@ -216,7 +216,10 @@ fn a_run_with_nothing_to_do_says_why() {
         ("proc main (d : int) (n : int) = id d n", "`main` has parameters besides its destination"),
         ("proc main[a] (d : 1) = write d ()", "`main` has type or mode parameters"),
         ("@export proc f (d : 1) (u : 1) = id d u", "it has exports and no `main`, so it is a library"),
-        ("proc f (d : 1) (u : 1) = id d u", "it has no `main`, and no other proc that takes only a destination"),
+        (
+            "proc f (d : 1) (u : 1) = id d u",
+            "it has no `main`, and no other proc that takes only a destination",
+        ),
     ] {
         let folder = folder_with("p.sax", text);
         for way in ["-O1", "--interpret"] {

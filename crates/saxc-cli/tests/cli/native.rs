@@ -22,7 +22,8 @@ fn two_libraries_link_into_one_program_and_survive_endless_recursion() {
         assert_eq!(finish(saxc(folder).args(["build", "library.sax"]).args(flags)), Outcome::success(""));
     }
     let mut cc = Command::new("cc");
-    cc.current_dir(folder).args(["-std=c11", "-Wall", "-Werror", "-O1", "host.c", "one.c", "two.c", "-pthread", "-lm"]);
+    cc.current_dir(folder)
+        .args(["-std=c11", "-Wall", "-Werror", "-O1", "host.c", "one.c", "two.c", "-pthread", "-lm"]);
     assert_eq!(finish(&mut cc), Outcome::success(""));
     let expected = "main, thread, main, 20 30 2\n";
     assert_eq!(finish(Command::new(folder.join("a.out")).arg("argument")), Outcome::success(expected));

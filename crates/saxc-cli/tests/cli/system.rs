@@ -13,8 +13,13 @@ use crate::harness::{Outcome, finish, folder_with, saxc};
 const COPY: &str = include_str!("system/copy.sax");
 const TOUR: &str = include_str!("system/tour.sax");
 
-const WAYS: [&[&str]; 5] =
-    [&["--interpret"], &["--check-heap"], &["-O0"], &["--memory", "copying", "--gc-stress"], &["--memory", "wasm-gc"]];
+const WAYS: [&[&str]; 5] = [
+    &["--interpret"],
+    &["--check-heap"],
+    &["-O0"],
+    &["--memory", "copying", "--gc-stress"],
+    &["--memory", "wasm-gc"],
+];
 
 fn compile(text: &str) -> Vec<u8> {
     saxc::compile(&saxc::parse(text, saxc::FileId(0)).unwrap(), &saxc::Options::new()).unwrap().bytes
@@ -57,8 +62,12 @@ fn a_run_sees_nothing_that_it_was_not_given() {
         proc past (d : string) = cut one : int write one 1 call _arg_ d one";
     let folder = folder_with("program.sax", text);
     for way in &WAYS[..2] {
-        let outcome = finish(saxc(folder.path()).args(["run", "program.sax", "--all"]).args(*way).env("SECRET", "1"));
-        assert_eq!((&*outcome.stdout, &*outcome.stderr), ("value main = (1, 0)\n", "error: index out of bounds\n"));
+        let outcome =
+            finish(saxc(folder.path()).args(["run", "program.sax", "--all"]).args(*way).env("SECRET", "1"));
+        assert_eq!(
+            (&*outcome.stdout, &*outcome.stderr),
+            ("value main = (1, 0)\n", "error: index out of bounds\n")
+        );
     }
 }
 
@@ -74,7 +83,9 @@ fn a_path_outside_the_given_folders_is_an_error_that_the_program_can_handle() {
     for name in ["data/in", "data2/in", "outside"] {
         fs::write(root.join(name), &content).unwrap();
     }
-    for (link, target) in [("data/near", "in"), ("data/far", "../outside"), ("data/up", ".."), ("data/new", "../made")] {
+    for (link, target) in
+        [("data/near", "in"), ("data/far", "../outside"), ("data/up", ".."), ("data/new", "../made")]
+    {
         std::os::unix::fs::symlink(target, root.join(link)).unwrap();
     }
     let absolute = root.join("data").display().to_string();
@@ -105,7 +116,11 @@ fn a_path_outside_the_given_folders_is_an_error_that_the_program_can_handle() {
             let _ = fs::remove_file(root.join("data/out"));
             let dirs = dirs.iter().flat_map(|dir| ["--dir", dir]);
             let outcome = finish(saxc(root).arg("run").args(way).args(dirs).args(["--", source, target]));
-            assert_eq!(outcome, Outcome::success(&format!("value main = {result}\n")), "{source} {target} {way:?}");
+            assert_eq!(
+                outcome,
+                Outcome::success(&format!("value main = {result}\n")),
+                "{source} {target} {way:?}"
+            );
             assert!(result < 0 || fs::read(root.join("data/out")).unwrap() == content);
             assert!(!root.join("made").exists());
         }
@@ -148,7 +163,11 @@ impl Write for Crowded {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let (taken, is_full) = &mut *self.0.lock().unwrap();
         *is_full = !*is_full;
-        if *is_full { Err(io::ErrorKind::WouldBlock.into()) } else { taken.write(&bytes[..bytes.len().min(3)]) }
+        if *is_full {
+            Err(io::ErrorKind::WouldBlock.into())
+        } else {
+            taken.write(&bytes[..bytes.len().min(3)])
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -173,7 +192,8 @@ fn the_time_limit_holds_while_a_module_waits_for_input() {
         call _read_ d b zero one";
     let folder = folder_with("program.sax", text);
     let (input, _kept_open) = io::pipe().unwrap();
-    let output = saxc(folder.path()).args(["run", "program.sax", "--timeout", "0.1"]).stdin(input).output().unwrap();
+    let output =
+        saxc(folder.path()).args(["run", "program.sax", "--timeout", "0.1"]).stdin(input).output().unwrap();
     assert_eq!((output.status.code(), &*output.stderr), (Some(3), &b"error: time limit exceeded\n"[..]));
 }
 

@@ -12,9 +12,13 @@ fn parameters(name: &str) -> Option<&'static str> {
         "sched_yield" => "",
         "fd_close" | "fd_datasync" | "fd_sync" | "proc_exit" | "proc_raise" => "i",
         "args_get" | "args_sizes_get" | "clock_res_get" | "environ_get" | "environ_sizes_get" => "ii",
-        "fd_fdstat_get" | "fd_fdstat_set_flags" | "fd_filestat_get" | "fd_prestat_get" | "fd_renumber" => "ii",
+        "fd_fdstat_get" | "fd_fdstat_set_flags" | "fd_filestat_get" | "fd_prestat_get" | "fd_renumber" => {
+            "ii"
+        }
         "fd_tell" | "random_get" | "sock_shutdown" => "ii",
-        "fd_prestat_dir_name" | "path_create_directory" | "path_remove_directory" | "path_unlink_file" => "iii",
+        "fd_prestat_dir_name" | "path_create_directory" | "path_remove_directory" | "path_unlink_file" => {
+            "iii"
+        }
         "sock_accept" => "iii",
         "fd_read" | "fd_write" | "poll_oneoff" => "iiii",
         "path_filestat_get" | "path_symlink" | "sock_send" => "iiiii",
@@ -56,7 +60,9 @@ fn spelled(params: &str, results: &str) -> String {
 
 pub(super) fn check_import(proc: &HostProc, span: Span) -> Result<(), Diagnostic> {
     let name = &*proc.name;
-    let Some(params) = parameters(name).filter(|_| proc.module.as_deref() == Some(MODULE)) else { return Ok(()) };
+    let Some(params) = parameters(name).filter(|_| proc.module.as_deref() == Some(MODULE)) else {
+        return Ok(());
+    };
     let expected = spelled(params, if name == "proc_exit" { "" } else { "i" });
     let found = spelled(&letters(&proc.params), &letters(std::slice::from_ref(&proc.result)));
     if found == expected {
