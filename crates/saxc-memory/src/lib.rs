@@ -38,7 +38,7 @@ use crate::engine::EngineObjects;
 pub use crate::entry::{FAILURE_EXPORT, RESET_EXPORT};
 use crate::linear::LinearMemory;
 pub use crate::linear::used_statics;
-pub use crate::model::{Discipline, MemoryModel};
+pub use crate::model::{Discipline, MemoryModel, Write};
 pub use crate::models::{CheckedRc, Copying, Rc, WasmGc};
 use crate::objects::Objects;
 pub use crate::overflow::{FLUSH_EXPORT, OVERFLOW_EXPORT};

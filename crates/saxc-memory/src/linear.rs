@@ -1,8 +1,10 @@
 //! Objects in linear memory, counted or traced. `runtime/cells.lir` describes their headers.
 
 mod arrays;
+mod barriers;
 mod cells;
 mod counting;
+mod cycles;
 mod header;
 mod matching;
 mod needs;
@@ -16,6 +18,8 @@ use saxc_mir::{
     CallGraph, ClassId, Constant, CtorId, Data, Field, Form, Ownership, Place, Rep, Routine, StaticId,
 };
 
+use self::barriers::Slot;
+use self::cycles::Cycles;
 use self::shape::Shapes;
 pub use self::statics::used_statics;
 use crate::cases::Cases;
@@ -30,6 +34,7 @@ pub(crate) struct LinearMemory<'a> {
     /// Whether the model is [`Discipline::Counted`].
     counted: bool,
     classes: SecondaryMap<ClassId, ClassInfo>,
+    cycles: Cycles,
     /// Whether a polymorphic scalar can be one that needs retaining.
     any_is_counted: bool,
     statics: SecondaryMap<StaticId, u32>,
@@ -69,6 +74,7 @@ impl<'a> LinearMemory<'a> {
             shapes: Shapes::new(data, counted),
             counted,
             any_is_counted: data.classes.iter().any(|(id, class)| class.polymorphic && classes[id].counted),
+            cycles: if counted { Cycles::new(data, |id| classes[id].counted) } else { Cycles::default() },
             classes,
             statics: SecondaryMap::new(),
             static_end: 0,
@@ -140,6 +146,8 @@ impl Objects for LinearMemory<'_> {
         header::define_constants(library);
         library.define_const("HAS_OBJECTS", needs.objects);
         library.define_const("HAS_COUNTS", needs.objects || !needs.sizes.is_empty());
+        library.define_const("HAS_MANY_SIZES", needs.has_many_sizes());
+        library.define_const("HAS_CYCLES", needs.cycles);
         library.define_const("HAS_STACK", needs.stack);
         library.define_const("CHECKED", self.model.watches_reads());
         library.define_const("STATIC_END", self.static_end);
@@ -152,10 +160,14 @@ impl Objects for LinearMemory<'_> {
             library.add_source("counts.lir", include_str!("../runtime/counts.lir"))?;
             library.add_source("common.lir", &needs.destroy_common(self.shapes.body()))?;
             library.add_source("value_stack.lir", include_str!("../runtime/value_stack.lir"))?;
+            if needs.cycles {
+                library.add_source("cycles.lir", include_str!("../runtime/cycles.lir"))?;
+            }
         } else {
             library.add_source("tracing.lir", include_str!("../runtime/tracing.lir"))?;
         }
-        self.model.install(library, &needs.sizes)
+        self.model.install(library, &needs.sizes)?;
+        if self.counted { Ok(()) } else { self.define_barrier(linker, lir) }
     }
 
     fn constant(&mut self, _: &mut Emitter<'_, '_>, rep: Rep, constant: Constant) -> Operand {
@@ -191,7 +203,9 @@ impl Objects for LinearMemory<'_> {
 
     fn replace(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, field: Field, value: Scalar) {
         self.touch(e, cell);
-        self.overwrite(e, cell, self.shapes.offset(field), value);
+        let ctor = &e.data.ctors[field.ctor];
+        self.track(e, cell, ctor.class, ctor.fields[field.index as usize], value);
+        self.overwrite(e, Slot::field(cell, self.shapes.offset(field)), value);
     }
 
     /// Where nothing moves, a hole is simply the field's address.
@@ -214,12 +228,13 @@ impl Objects for LinearMemory<'_> {
         value: Scalar,
     ) {
         let first = self.shapes.offset(fields[0]);
-        let (address, offset) = match hole {
+        let (base, offset) = match hole {
             [address, _] if self.counted => (address, 0),
             [cell, _] if fields.iter().all(|&field| self.shapes.offset(field) == first) => (cell, first),
             [cell, offset] => (e.code.add(cell, offset).into(), 0),
         };
-        e.code.store(Width::I32, address, offset, value.operand);
+        e.code.store(Width::I32, base, offset, value.operand);
+        self.after_store(e, Slot { object: hole[0], base, offset }, value);
         if place == Place::Stack {
             self.park(e, value);
         }
@@ -297,8 +312,7 @@ impl Objects for LinearMemory<'_> {
         index: Operand,
         element: &[Scalar],
     ) {
-        let (address, offsets) = self.element_address(e, array, index);
-        element.iter().zip(offsets).for_each(|(&value, offset)| self.overwrite(e, address, offset, value));
+        self.write_element(e, array, index, element);
     }
 
     fn copy_numbers(&mut self, e: &mut Emitter<'_, '_>, args: &[Scalar]) {

@@ -21,6 +21,31 @@ pub enum Discipline {
     Engine,
 }
 
+/// A change to an object that exists already, for [`MemoryModel::write_barrier`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Write {
+    /// A reference has been stored in a cell, a thunk, an array, a hole, or a dead cell that is being reused.
+    #[non_exhaustive]
+    Reference {
+        /// The object that now holds it.
+        object: Operand,
+        /// An address in that object.
+        base: Operand,
+        /// How far past `base` the reference is.
+        offset: u32,
+        /// The reference, which may also be an immediate or static data.
+        value: Operand,
+    },
+    /// A cell has been built in the memory of a dead one of the same size. Any of its words may have changed,
+    /// and so may its header, which says which are references.
+    #[non_exhaustive]
+    Rebuilt {
+        /// The cell.
+        object: Operand,
+    },
+}
+
 /// Where cells come from, and where they go.
 ///
 /// A model is mostly routines in the text form of [`saxc_lir::text`]. It may call those of
@@ -67,6 +92,24 @@ pub trait MemoryModel {
         bytes: u32,
     ) -> Result<(), Error> {
         library.call(code, "free_cell", &[cell, bytes.into()]).map(drop)
+    }
+
+    /// Writes the code that follows a change to an object, under [`Discipline::Traced`]. It must not collect.
+    /// By default there is none.
+    ///
+    /// The stores that fill a fresh object have no barrier. No collection comes between its allocation and them.
+    ///
+    /// # Errors
+    ///
+    /// A routine cannot be linked.
+    fn write_barrier(
+        &mut self,
+        library: &mut Library,
+        code: &mut Builder<'_>,
+        write: Write,
+    ) -> Result<(), Error> {
+        let _ = (library, code, write);
+        Ok(())
     }
 
     /// Whether a straight run of allocations may share one call of [`MemoryModel::allocate`], under

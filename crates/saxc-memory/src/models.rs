@@ -6,7 +6,7 @@ use saxc_lir::{Builder, Error, Library, Local};
 
 pub use self::rc::Rc;
 use crate::model::only_result;
-use crate::{Discipline, MemoryModel};
+use crate::{Discipline, MemoryModel, Write};
 
 /// Reference counts over an allocator that stops the program at a double free or a use after free.
 /// It never uses memory twice.
@@ -43,14 +43,15 @@ impl MemoryModel for WasmGc {
     }
 }
 
-/// Bump allocation and a Cheney collector.
+/// Bump allocation in a nursery, whose survivors are copied to an old generation that is compacted.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Copying {
     stress: bool,
 }
 
 impl Copying {
-    /// With `stress`, it collects at every allocation and poisons the space that it leaves.
+    /// With `stress`, it checks the remembered set and collects both generations at every allocation, and
+    /// poisons the space that it leaves.
     pub fn new(stress: bool) -> Self {
         Self { stress }
     }
@@ -63,6 +64,8 @@ impl MemoryModel for Copying {
 
     fn install(&mut self, library: &mut Library, _: &[u32]) -> Result<(), Error> {
         library.define_const("STRESS", self.stress);
+        library.add_source("nursery.lir", include_str!("../runtime/nursery.lir"))?;
+        library.add_source("compaction.lir", include_str!("../runtime/compaction.lir"))?;
         library.add_source("copying.lir", include_str!("../runtime/copying.lir"))
     }
 
@@ -73,6 +76,20 @@ impl MemoryModel for Copying {
         bytes: u32,
     ) -> Result<Local, Error> {
         only_result(library.call(code, "allocate", &[bytes.into()])?)
+    }
+
+    fn write_barrier(
+        &mut self,
+        library: &mut Library,
+        code: &mut Builder<'_>,
+        write: Write,
+    ) -> Result<(), Error> {
+        match write {
+            Write::Reference { object, base, offset, value } => {
+                library.call(code, "after_store", &[object, base, offset.into(), value]).map(drop)
+            }
+            Write::Rebuilt { object } => library.call(code, "after_rebuilding", &[object]).map(drop),
+        }
     }
 
     fn allocates_runs(&self) -> bool {

@@ -21,9 +21,11 @@ macro_rules! routines {
 
 routines! {
     AbortWith = "abort_with",
+    AfterRoutineStore = "after_routine_store",
     AllocateBytes = "allocate_bytes",
     Append = "append",
     ArrayBytes = "array_bytes",
+    BeforeCyclicStore = "before_cyclic_store",
     BeginExport = "begin_export",
     BeginImport = "begin_import",
     BoxBits = "box_bits",

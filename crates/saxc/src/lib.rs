@@ -40,7 +40,7 @@ pub use saxc_c::{CBackend, COutput};
 pub use saxc_check::Dialect;
 pub use saxc_interp::{Errno, Failure, Host, Isolated, Limits, OpenMode};
 pub use saxc_lir::{self as lir, Backend};
-pub use saxc_memory::{Discipline, MemoryModel};
+pub use saxc_memory::{Discipline, MemoryModel, Write};
 pub use saxc_parse::{MAX_NESTING, MAX_SOURCE_BYTES, decode, parse, parse_recovering};
 pub use saxc_wasm::WasmBackend;
 

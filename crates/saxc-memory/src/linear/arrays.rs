@@ -4,6 +4,7 @@ use saxc_lir::{Local, Operand, Width};
 use saxc_mir::{ClassId, Form, Place, Rep};
 
 use super::LinearMemory;
+use super::barriers::Slot;
 use super::header::{FLAG, Header, Kind};
 use crate::emitter::Emitter;
 use crate::objects::{Objects, Scalar};
@@ -63,7 +64,9 @@ impl LinearMemory<'_> {
         }
         let bits: Vec<_> =
             offsets.iter().zip(element).map(|(&at, scalar)| (at, self.bit(e, scalar.rep))).collect();
-        let header = Header { flag: place == Place::Stack, words: stride / 4, ..Header::new(Kind::Array) };
+        let cyclic = self.cycles.is_cyclic(class);
+        let header =
+            Header { flag: place == Place::Stack, cyclic, words: stride / 4, ..Header::new(Kind::Array) };
         for (offset, recipe) in self.shapes.descriptor(header, offsets[0]..offsets[0] + stride, bits) {
             let word = e.bitmap_word(recipe);
             e.code.store(Width::I32, array, offset, word);
@@ -118,6 +121,26 @@ impl LinearMemory<'_> {
             .for_each(|(&local, &rep)| self.retain(e, Scalar { operand: local.into(), rep }));
         done.inspect(|&done| e.code.join(done));
         locals
+    }
+
+    pub(super) fn write_element(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        array: Scalar,
+        index: Operand,
+        element: &[Scalar],
+    ) {
+        let (base, offsets) = self.element_address(e, array, index);
+        if let Rep::Ptr(class) = array.rep
+            && let Form::Array { element: declared, mutable: true } = &e.data.classes[class].form
+        {
+            for (&field, &value) in declared.iter().zip(element) {
+                self.track(e, array.operand, class, field, value);
+            }
+        }
+        for (&value, offset) in element.iter().zip(offsets) {
+            self.overwrite(e, Slot { object: array.operand, base, offset }, value);
+        }
     }
 
     pub(super) fn copy_unless_unique(

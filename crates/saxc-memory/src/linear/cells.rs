@@ -36,11 +36,13 @@ impl LinearMemory<'_> {
             shape.constants.iter().map(|&(offset, n)| word((offset, n.into()))).collect();
         if let Some(header) = shape.header {
             let flag = place == Place::Stack && e.data.class_of(ctor).form == Form::Mutable;
+            let cyclic = self.cycles.is_cyclic(e.data.ctors[ctor].class);
             let count = if place == Place::Heap || flag { 1 } else { IMMORTAL };
             stores.extend(self.counted.then(|| word((0, count.into()))));
             let bits: Vec<_> =
                 shape.offsets.iter().zip(fields).map(|(&at, field)| (at, self.bit(e, field.rep))).collect();
-            let descriptor = self.shapes.descriptor(Header { flag, ..header }, shape.mapped.clone(), bits);
+            let descriptor =
+                self.shapes.descriptor(Header { flag, cyclic, ..header }, shape.mapped.clone(), bits);
             stores
                 .extend(descriptor.into_iter().map(|(offset, recipe)| word((offset, e.bitmap_word(recipe)))));
         }
@@ -89,6 +91,9 @@ impl LinearMemory<'_> {
             }
         };
         write(&mut e.code, address, stores);
+        if let Some(dead) = &cell.reuse {
+            self.after_reuse(e, cell, dead);
+        }
         if cell.place == Place::Stack && e.data.class_of(cell.ctor).form != Form::Mutable {
             let owned = cell
                 .fields

@@ -109,6 +109,11 @@ impl LinearMemory<'_> {
 
         e.code.switch_to(shared);
         fields.iter().filter(|field| field.1).for_each(|field| self.retain(e, field.0));
+        // This comes first, since an allocation may collect cycles and so change the count.
+        let counted = self.classes[e.data.ctors[ctor].class].has_static_cells.then(|| e.code.begin_if(count));
+        let rest = e.code.sub(count, 1);
+        e.code.store(Width::I32, cell, 0, rest);
+        counted.inspect(|&counted| e.code.join(counted));
         match token {
             Some((token, TokenSource::UniqueOrCopy)) => {
                 e.code.mark_cold();
@@ -128,10 +133,6 @@ impl LinearMemory<'_> {
             Some((token, _)) => e.code.assign(token, 0),
             None => {}
         }
-        let counted = self.classes[e.data.ctors[ctor].class].has_static_cells.then(|| e.code.begin_if(count));
-        let rest = e.code.sub(count, 1);
-        e.code.store(Width::I32, cell, 0, rest);
-        counted.inspect(|&counted| e.code.join(counted));
         e.code.jump(done);
 
         e.code.switch_to(unique);
@@ -141,20 +142,6 @@ impl LinearMemory<'_> {
         }
         self.consume(e, cell, ctor, token.map(|token| token.0));
         e.code.join(done);
-    }
-
-    /// Stores a value over another of the same type, and releases that.
-    pub(super) fn overwrite(
-        &mut self,
-        e: &mut Emitter<'_, '_>,
-        address: Operand,
-        offset: u32,
-        value: Scalar,
-    ) {
-        let width = self.width(value.rep);
-        let old = (self.counted && self.is_counted(value.rep)).then(|| e.code.load(width, address, offset));
-        e.code.store(width, address, offset, value.operand);
-        old.inspect(|&old| self.release(e, Scalar { operand: old.into(), ..value }));
     }
 
     /// Hands a reference that a stack cell holds to the current region.

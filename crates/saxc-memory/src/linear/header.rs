@@ -4,12 +4,12 @@
 //!
 //! | Bits | |
 //! |---|---|
-//! | 1 | Always set, which it is in no address |
+//! | 1 | Set, which it is in no address, unless the collector of cycles tracks the object |
 //! | 2 | The [`Kind`] of object |
 //! | 1 | [`FLAG`] |
 //! | 4 | The words in a small cell's fields, or in one element |
 //! | 15 | The bitmap of those words: which of them are references |
-//! | 1 | Unused |
+//! | 1 | Whether the collector of cycles looks at it |
 //! | 8 | The index of its constructor |
 
 use saxc_bitmap::WordFormat;
@@ -30,6 +30,7 @@ const KIND_MASK: u32 = 6;
 pub(super) const FLAG: u32 = 8;
 const WORDS_SHIFT: u32 = 4;
 const BITMAP_SHIFT: u32 = 8;
+const CYCLIC: u32 = 1 << (BITMAP_SHIFT + SMALL_WORDS);
 const CTOR_SHIFT: u32 = 24;
 
 /// The most words of fields whose size and bitmap fit in a header.
@@ -50,17 +51,19 @@ pub(super) struct Header {
     pub flag: bool,
     pub words: u32,
     pub bitmap: u32,
+    pub cyclic: bool,
     pub ctor: u32,
 }
 
 impl Header {
     pub(super) const fn new(kind: Kind) -> Self {
-        Self { kind, flag: false, words: 0, bitmap: 0, ctor: 0 }
+        Self { kind, flag: false, words: 0, bitmap: 0, cyclic: false, ctor: 0 }
     }
 
     pub(super) fn bits(self) -> u32 {
         let low = IS_HEADER | self.kind as u32 | if self.flag { FLAG } else { 0 };
-        low | self.words << WORDS_SHIFT | self.bitmap << BITMAP_SHIFT | self.ctor << CTOR_SHIFT
+        let high = self.ctor << CTOR_SHIFT | if self.cyclic { CYCLIC } else { 0 };
+        low | self.words << WORDS_SHIFT | self.bitmap << BITMAP_SHIFT | high
     }
 }
 
@@ -73,11 +76,12 @@ pub(super) fn define_constants(library: &mut Library) {
         ("KIND_ARRAY", Kind::Array as u32),
         ("KIND_BYTES", Kind::Bytes as u32),
         ("FLAG", FLAG),
+        ("CYCLIC", CYCLIC),
         ("WORDS_SHIFT", WORDS_SHIFT),
         ("SMALL_WORDS", SMALL_WORDS),
         ("BITMAP_SHIFT", BITMAP_SHIFT),
         // All that says how large an object is, and where its references are.
-        ("LAYOUT_MASK", (1 << (BITMAP_SHIFT + SMALL_WORDS)) - 1),
+        ("LAYOUT_MASK", CYCLIC - 1),
         ("IMMORTAL", IMMORTAL),
     ];
     for (name, value) in constants {

@@ -1,9 +1,9 @@
 //! What a program needs from the run-time routines, so that the rest can be left out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use saxc_mir::{CallGraph, CtorId, Function, Module, Op, Place, Rep, Value};
+use saxc_mir::{CallGraph, CtorId, Data, Function, Inst, Module, Op, Place, Rep, Value};
 
 use super::LinearMemory;
 use super::header::{Header, Kind};
@@ -16,6 +16,10 @@ pub(super) struct Needs {
     /// Whether there are arrays, strings or large cells.
     pub objects: bool,
     pub stack: bool,
+    /// Whether any store can close a cycle of counted objects.
+    pub cycles: bool,
+    /// The sizes of all the small cells on the heap.
+    heap_sizes: BTreeSet<u32>,
     /// The sizes of the small cells that have headers, in ascending order.
     pub sizes: Vec<u32>,
     /// For the size and bitmap of such a cell, how many places make one.
@@ -28,6 +32,10 @@ impl LinearMemory<'_> {
         for function in graph.functions().map(|id| &mir.functions[id]) {
             for inst in function.insts() {
                 needs.stack |= inst.op.pushes();
+                needs.cycles |= self.can_close_a_cycle(&mir.data, function, inst);
+                if let Op::Construct(ctor, Place::Heap) = inst.op {
+                    needs.heap_sizes.insert(self.shapes[ctor].bytes);
+                }
                 match inst.op {
                     Op::Construct(ctor, _) if self.shapes[ctor].is_large => needs.objects = true,
                     Op::Construct(ctor, Place::Heap) if self.shapes[ctor].header.is_some() => {
@@ -49,6 +57,19 @@ impl LinearMemory<'_> {
         needs
     }
 
+    fn can_close_a_cycle(&self, data: &Data, function: &Function, inst: &Inst) -> bool {
+        match inst.op {
+            Op::Set(field) => {
+                let ctor = &data.ctors[field.ctor];
+                self.cycles.can_close(ctor.class, ctor.fields[field.index as usize])
+            }
+            Op::BufferSet => {
+                matches!(function.rep(inst.args[0]), Rep::Ptr(class) if self.cycles.is_cyclic(class))
+            }
+            _ => false,
+        }
+    }
+
     /// A cell's bitmap when all its tags are set.
     fn fixed_bitmap(&self, function: &Function, ctor: CtorId, fields: &[Value]) -> u32 {
         let is_reference = |rep| self.is_managed(rep) || matches!(rep, Rep::Any(_));
@@ -61,6 +82,11 @@ impl LinearMemory<'_> {
 }
 
 impl Needs {
+    /// Whether memory that one size has freed could be of use to another.
+    pub(super) fn has_many_sizes(&self) -> bool {
+        self.objects || self.cycles || self.heap_sizes.len() > 1
+    }
+
     /// The routine `destroy_common` of `runtime/counts.lir`. A comparison that the processor predicts
     /// lets it fetch a cell's fields without waiting to decode the bitmap.
     pub(super) fn destroy_common(&self, body: u32) -> String {

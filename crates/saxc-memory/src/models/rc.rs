@@ -1,26 +1,47 @@
 //! The default model: a free list for each size of cell.
 
 use rustc_hash::FxHashMap;
-use saxc_lir::{Builder, Error, Global, Init, Library, Local, Operand, Type, Width};
+use saxc_lir::{Builder, Error, Global, Init, Inst, Library, Local, Op, Operand, Type, Width};
 
 use crate::model::only_result;
 use crate::{Discipline, MemoryModel};
 
+/// The size and alignment of a page of cells. `runtime/free_lists.lir` describes one.
+const PAGE_BYTES: u32 = 8192;
+
 /// Reference counts over inline free lists.
 #[derive(Clone, Debug, Default)]
 pub struct Rc {
-    /// The head of each list that the routines of `install` do not know.
-    private_lists: FxHashMap<u32, Global>,
+    /// The head of each list that compiled code has used so far.
+    lists: FxHashMap<u32, Global>,
+    /// The sizes whose lists the routines of `install` know.
     shared_sizes: Vec<u32>,
 }
 
 impl Rc {
     fn list(&mut self, library: &mut Library, code: &mut Builder<'_>, bytes: u32) -> Result<Global, Error> {
-        if self.shared_sizes.contains(&bytes) {
-            return library.global(code.module(), &format!("free_{bytes}"));
+        if let Some(&list) = self.lists.get(&bytes) {
+            return Ok(list);
         }
-        let add = || code.module().add_global(format!("free_{bytes}"), Type::I32, Init::Zero);
-        Ok(*self.private_lists.entry(bytes).or_insert_with(add))
+        let (module, name) = (code.module(), format!("free_{bytes}"));
+        let list = if self.shared_sizes.contains(&bytes) {
+            library.global(module, &name)?
+        } else {
+            module.add_global(name, Type::I32, Init::Zero)
+        };
+        self.lists.insert(bytes, list);
+
+        // Which lists there are comes out only as the program is lowered, so this routine is written bit by bit.
+        let (sweep, sweep_all) = (library.func(module, "sweep")?, library.func(module, "sweep_cell_lists")?);
+        if let Some(body) = module.funcs[sweep_all].body_mut() {
+            let (entry, head) = (body.entry(), body.locals.push(Type::I32));
+            body.blocks[entry].insts.extend([
+                Inst::new(Op::GlobalGet(list), &[], &[head]),
+                Inst::new(Op::Call(sweep), &[bytes.into(), head.into()], &[head]),
+                Inst::new(Op::GlobalSet(list), &[head.into()], &[]),
+            ]);
+        }
+        Ok(list)
     }
 }
 
@@ -51,7 +72,8 @@ impl MemoryModel for Rc {
         let lists: String = cell_sizes.iter().map(|bytes| format!("global free_{bytes}: i32;\n")).collect();
         let free_cell =
             format!("inline fn free_cell(cell: i32, bytes: i32) {{ {} }}", push_by_size(cell_sizes));
-        library.add_source("sizes.lir", &(lists + &free_cell))?;
+        library.define_const("PAGE_BYTES", PAGE_BYTES);
+        library.add_source("sizes.lir", &(lists + &free_cell + "fn sweep_cell_lists() {}"))?;
         library.add_source("free_lists.lir", include_str!("../../runtime/free_lists.lir"))
     }
 
@@ -63,9 +85,11 @@ impl MemoryModel for Rc {
     ) -> Result<Local, Error> {
         let list = self.list(library, code, bytes)?;
         let cell = code.global_get(list);
-        let empty = code.eqz(cell);
-        let ready = code.begin_cold_if(empty);
-        let fresh = only_result(library.call(code, "refill", &[bytes.into()])?)?;
+        let in_page = code.and(cell, PAGE_BYTES - 1);
+        let is_empty_or_marker = code.eqz(in_page);
+        let ready = code.begin_cold_if(is_empty_or_marker);
+        code.global_set(list, 0);
+        let fresh = only_result(library.call(code, "refill", &[bytes.into(), cell.into()])?)?;
         code.assign(cell, fresh);
         code.join(ready);
         let next = code.load(Width::I32, cell, 0);
