@@ -25,6 +25,7 @@
 
 #define HELPER __attribute__((unused)) static inline
 #define LARGE __attribute__((noinline)) static
+#define KEEP_FRAME __asm__ volatile("")
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 

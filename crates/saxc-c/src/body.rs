@@ -60,15 +60,44 @@ impl<'a> BodyWriter<'a> {
         let endings: Vec<String> = (order.iter().enumerate())
             .map(|(position, &block)| self.terminator(block, next(position), &cold, &mut labelled))
             .collect();
+        let is_endless = self.is_endless();
         for (&block, ending) in order.iter().zip(endings) {
             if labelled.contains(block) {
                 emit!(out, "{}{block}:", self.scope);
             }
             for inst in &self.body.blocks[block].insts {
                 emit!(out, "    {}", self.statement(inst));
+                if is_endless && self.recurses(inst) {
+                    emit!(out, "    KEEP_FRAME;");
+                }
             }
             ending.lines().for_each(|line| emit!(out, "    {line}"));
         }
+    }
+
+    fn recurses(&self, inst: &Inst) -> bool {
+        matches!(inst.op, Op::Call(callee) if self.names.recursive.contains(callee))
+    }
+
+    /// Whether no path returns without recursing. That must exhaust the stack, but Clang would make it a loop.
+    fn is_endless(&self) -> bool {
+        if !self.names.recursive.contains(self.func) {
+            return false;
+        }
+        let (mut work, mut seen) = (vec![self.body.entry()], EntitySet::new());
+        while let Some(block) = work.pop() {
+            let data = &self.body.blocks[block];
+            if seen.insert(block) && !data.insts.iter().any(|inst| self.recurses(inst)) {
+                match data.terminator {
+                    Terminator::Return(_) => return false,
+                    Terminator::TailCall(callee, _) if !self.names.recursive.contains(callee) => {
+                        return false;
+                    }
+                    ref other => work.extend(other.successors()),
+                }
+            }
+        }
+        true
     }
 
     fn operand(&self, operand: impl Into<Operand>) -> String {

@@ -66,7 +66,8 @@ pub(crate) struct Names<'a> {
     tuple_numbers: FxHashMap<&'a [Type], usize>,
     /// What `unreachable` becomes.
     pub trap: String,
-    recursive: EntitySet<Func>,
+    /// The functions that can exhaust the stack.
+    pub recursive: EntitySet<Func>,
 }
 
 impl<'a> Names<'a> {

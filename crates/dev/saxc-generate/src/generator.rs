@@ -12,6 +12,7 @@ mod invent;
 mod mutate;
 mod primitives;
 mod procs;
+mod ranges;
 mod recursion;
 mod values;
 mod vary;
@@ -51,6 +52,7 @@ const OPTIONAL: &[(Feature, usize)] = &[
     (Feature::Polymorphism, 45),
     (Feature::WideType, 5),
     (Feature::DeepType, 5),
+    (Feature::Opaque, 20),
     (Feature::Print, 25),
     (Feature::Failure, 6),
 ];

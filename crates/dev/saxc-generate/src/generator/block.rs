@@ -11,7 +11,7 @@ use crate::types::{Kind, Type, Types};
 const MOST_ARMS: usize = 6;
 
 /// The number of kinds of statement.
-pub(super) const STATEMENTS: usize = 17;
+pub(super) const STATEMENTS: usize = 21;
 
 type Statement<'a> = fn(&mut Generator<'a>);
 
@@ -45,6 +45,10 @@ impl<'a> Generator<'a> {
                 (when(may_recurse, 8), Self::recurse_and_continue),
                 (when(self.allows(Feature::Subtyping), 3), Self::coerce),
                 (when(self.allows(Feature::String), 3), Self::compute_with_strings),
+                (when(self.allows(Feature::String), 8), Self::edit_bytes),
+                (when(self.allows(Feature::Buffer), 10), Self::edit_new_buffer),
+                (when(self.allows(Feature::String), 6), Self::append),
+                (when(self.allows(Feature::Opaque), 16), Self::hide),
                 (when(self.allows(Feature::Array), 12), Self::update_array),
                 (when(self.allows(Feature::Print), 2), Self::print),
                 (when(self.allows(Feature::Cycle), 2), Self::tie_knot),

@@ -67,6 +67,9 @@ impl Generator<'_> {
             let mut place = self.any_place(whole.name, container);
             place.push(value);
             self.builtin(Type::UNIT, &set, &place);
+            if self.choose.chance_if(container == Container::Buffer, 50) {
+                self.edit_buffer(whole, value, is_safe);
+            }
             self.scope.variables.iter_mut().for_each(|it| it.pending |= it.name == whole.name);
         }
         if self.choose.chance_if(is_mutable, 15) {

@@ -80,9 +80,18 @@ impl Generator<'_> {
         self.note_type(ty);
         let (float, integer) = (when(ty == Type::F64, 1), when(ty != Type::F64, 1));
         let binary = [(3, "add"), (2, "sub"), (3, "mul"), (2, "div"), (2 * integer, "rem")];
-        let bitwise = ["and", "or", "xor", "shl", "shr", "shru"].map(|name| (integer, name));
-        let unary =
-            [(1, "neg"), (3, "convert"), (float, "sqrt"), (float, "abs"), (float, "floor"), (float, "ceil")];
+        let bitwise = ["and", "or", "xor", "shl", "shr", "shru", "divu", "remu"].map(|name| (integer, name));
+        let unary = [
+            (1, "neg"),
+            (3, "convert"),
+            (float, "sqrt"),
+            (float, "abs"),
+            (float, "floor"),
+            (float, "ceil"),
+            (integer, "clz"),
+            (integer, "ctz"),
+            (integer, "popcnt"),
+        ];
         let builtin =
             self.choose.weighted(&[&binary[..], &bitwise, &unary, &[(float, "from_bits")]].concat());
         let source = match builtin {
@@ -95,7 +104,7 @@ impl Generator<'_> {
             return self.builtin(ty, builtin, &[first]);
         }
         let mut second = self.obtain(ty);
-        if matches!(builtin, "div" | "rem") && ty != Type::F64 && !self.takes_a_risk() {
+        if matches!(builtin, "div" | "rem" | "divu" | "remu") && ty != Type::F64 && !self.takes_a_risk() {
             let divisor = self.choose.one_of(&[1, -1, 2, 3, 8, 10, -7]);
             let divisor = self.literal(ty, divisor);
             second =
@@ -119,7 +128,11 @@ impl Generator<'_> {
             let bit = self.builtin(Type::INT, "and", &operands);
             return self.test("eqz", &[bit]);
         }
-        let (builtin, operands) = (self.choose.one_of(&["lt", "le", "eq"]), self.operands(&[ty, ty], false));
+        let builtins: &[&str] = match self.choose.chance_if(matches!(ty, Type::INT | Type::I64), 30) {
+            true => &["ltu", "leu", "add_overflows", "sub_overflows", "mul_overflows", "identical"],
+            false => &["lt", "le", "eq"],
+        };
+        let (builtin, operands) = (self.choose.one_of(builtins), self.operands(&[ty, ty], false));
         self.test(builtin, &operands)
     }
 
@@ -162,12 +175,36 @@ impl Generator<'_> {
     }
 
     fn slice_operands(&mut self) -> Vec<Name> {
-        let (string, one) = (self.obtain(Type::STRING), self.literal(Type::INT, 1));
+        let string = self.obtain(Type::STRING);
         let length = self.builtin(Type::INT, "string_len", &[string]);
-        let (starts, seed) = (self.builtin(Type::INT, "add", &[length, one]), self.obtain(Type::INT));
-        let start = self.index_below(starts, seed);
-        let (lengths, seed) = (self.builtin(Type::INT, "sub", &[starts, start]), self.obtain(Type::INT));
-        vec![string, start, self.index_below(lengths, seed)]
+        let [start, count] = self.range_within(length);
+        vec![string, start, count]
+    }
+
+    /// Appends a few times. Some of the strings on the way have a second owner, which must not see what follows.
+    pub(super) fn append(&mut self) {
+        self.note(Feature::Append);
+        let mut text = self.obtain(Type::STRING);
+        for _ in 0..3 + self.choose.below(3) {
+            let more = if self.choose.chance(15) { text } else { self.obtain(Type::STRING) };
+            text = self.builtin(Type::STRING, "string_concat", &[text, more]);
+            if self.choose.chance(20) {
+                self.bind(text, Type::STRING);
+            }
+        }
+        self.bind(text, Type::STRING);
+    }
+
+    /// Passes a value through `_opaque_`. If it is shared, it must come out identical.
+    pub(super) fn hide(&mut self) {
+        let Some(value) = self.take(|types, it| types.fits(it.ty, Mode::Linear)) else { return };
+        self.note(Feature::Opaque);
+        let name = self.builtin(value.ty, "opaque", &[value.name]);
+        self.bind(name, value.ty);
+        if self.types.fits(value.ty, Mode::Shared) {
+            let is_identical = self.test("identical", &[name, value.name]);
+            self.bind_truth(is_identical);
+        }
     }
 
     pub(super) fn print(&mut self) {
