@@ -1,16 +1,19 @@
 //! Turns a tree of commands into blocks, with a work list in place of recursion.
 
 mod branches;
+mod calls;
+mod handlers;
 
+use rustc_hash::FxHashMap;
 use saxc_core::{CmdId, CmdKind, Literal, ProcId, VarId};
-use saxc_layout::{Slot, Ty};
-use saxc_mir::{Block, Constant, FuncId, Function, Op, Place, Rep, Site, Terminator, Value, Values};
-use saxc_poly::{Mark, Tag};
+use saxc_layout::Ty;
+use saxc_mir::{Block, Function, Op, Place, Rep, Site, Terminator, Value, Values};
+use saxc_poly::Mark;
 use smallvec::smallvec;
 
-use crate::second_class::declare_second_class;
+use self::handlers::Handler;
 use crate::values::Cursor;
-use crate::{Flattener, Input, function_of};
+use crate::{Flattener, Input};
 
 /// A cut whose writer is being translated.
 #[derive(Clone, Copy)]
@@ -24,28 +27,47 @@ struct Cut {
     join: Option<Block>,
 }
 
-/// The cut that a command writes, by index, or `None` for the function's result.
-type Destination = Option<usize>;
+/// Where the value of a command goes, and where its exceptions go.
+#[derive(Clone, Copy)]
+pub(crate) struct Destination {
+    /// The cut that it writes, by index, or `None` for the function's result.
+    cut: Option<usize>,
+    /// The handler that covers it, by index, or `None` for the function's caller.
+    handler: Option<usize>,
+    /// Whether it writes the result of its proc or method, which need not be that of the function.
+    is_tail: bool,
+    /// The height of the value stack that its proc or method pops to.
+    mark: Option<Value>,
+}
+
+/// The command that follows in the current block, unless that has ended.
+type Next = Option<(CmdId, Destination)>;
 
 pub(crate) struct BodyBuilder<'a, 'b> {
     pub flattener: &'a mut Flattener<'b>,
     pub input: Input<'b>,
     pub at: Cursor<'a>,
-    /// The height of the value stack that the function pops to.
-    mark: Option<Value>,
     cuts: Vec<Cut>,
+    handlers: Vec<Handler>,
+    /// The first blocks of the procs that are built into this function.
+    entries: FxHashMap<ProcId, Block>,
     work: Vec<(CmdId, Block, Destination)>,
 }
 
 impl<'a, 'b> BodyBuilder<'a, 'b> {
     pub(crate) fn new(flattener: &'a mut Flattener<'b>, function: &'a mut Function) -> Self {
         let input = flattener.input;
-        Self { flattener, input, at: Cursor::new(function), mark: None, cuts: Vec::new(), work: Vec::new() }
+        let (cuts, handlers, entries, work) = Default::default();
+        Self { flattener, input, at: Cursor::new(function), cuts, handlers, entries, work }
     }
 
     pub(crate) fn build(mut self, body: CmdId, base: Option<Value>) {
-        self.mark = base.or_else(|| (self.input.stack.mark(body) != Mark::None).then(|| self.top()));
-        self.work.push((body, Function::ENTRY, None));
+        let mark = base.or_else(|| self.mark_at_entry(body));
+        self.work.push((
+            body,
+            Function::ENTRY,
+            Destination { cut: None, handler: None, is_tail: true, mark },
+        ));
         while let Some((cmd, block, destination)) = self.work.pop() {
             self.at.block = block;
             let mut next = Some((cmd, destination));
@@ -76,15 +98,44 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         mark.inspect(|&mark| _ = self.at.push(Op::Pop, &[mark], &[]));
     }
 
-    /// Translates one command, and returns the one that follows it in the current block.
-    fn command(&mut self, id: CmdId, destination: Destination) -> Option<(CmdId, Destination)> {
+    fn mark_at_entry(&mut self, body: CmdId) -> Option<Value> {
+        (self.input.stack.mark(body) != Mark::None).then(|| self.top())
+    }
+
+    fn pop_at_exit(&mut self, cmd: CmdId, destination: Destination) {
+        self.pop(destination.mark.filter(|_| destination.is_tail && self.input.stack.pops(cmd)));
+    }
+
+    /// The destination of the writer of a cut.
+    fn start_cut(&mut self, cut: Cut) -> Destination {
+        self.cuts.push(cut);
+        Destination { cut: Some(self.cuts.len() - 1), is_tail: false, ..cut.outer }
+    }
+
+    fn command(&mut self, id: CmdId, destination: Destination) -> Next {
         let Input { program, layout, stack, .. } = self.input;
         let ty = layout.ty(program.cmds[id].ty);
         let values = match &program.cmds[id].kind {
-            &CmdKind::Cut { var, writer, rest } => {
+            &CmdKind::Catch { var, writer, rest, exception, handler } if layout.reaches_handler(id) => {
+                self.prepare_join(destination);
+                let top = (stack.pops(id) || stack.handler_pops(id)).then(|| self.top());
+                let (outer, mark) = (destination, top.filter(|_| stack.handler_pops(id)));
+                self.handlers.push(Handler { exception, body: handler, mark, outer, block: None });
+                let cut = self.start_cut(Cut {
+                    var,
+                    rest,
+                    mark: top.filter(|_| stack.pops(id)),
+                    outer,
+                    join: None,
+                });
+                return Some((writer, Destination { handler: Some(self.handlers.len() - 1), ..cut }));
+            }
+            &CmdKind::Cut { var, writer, rest } | &CmdKind::Catch { var, writer, rest, .. } => {
                 let mark = stack.pops(id).then(|| self.top());
-                self.cuts.push(Cut { var, rest, mark, outer: destination, join: None });
-                return Some((writer, Some(self.cuts.len() - 1)));
+                return Some((
+                    writer,
+                    self.start_cut(Cut { var, rest, mark, outer: destination, join: None }),
+                ));
             }
             &CmdKind::ReadUnit { body, .. } => return Some((body, destination)),
             &CmdKind::ReadPair { scrutinee, first, second, body } => {
@@ -101,11 +152,11 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
                 self.read_integer(*scrutinee, arms, *default, destination);
                 return None;
             }
-            CmdKind::Catch { .. } | CmdKind::Raise(_) => unreachable!("the pipeline refuses exceptions"),
-            CmdKind::Call { proc, args, .. } => {
-                let args = self.proc_arguments(id, *proc, args, destination);
-                return self.call(id, function_of(*proc), args, destination);
+            &CmdKind::Raise(exception) => {
+                self.raise(exception, destination);
+                return None;
             }
+            CmdKind::Call { proc, args, .. } => return self.call_proc(id, *proc, args, destination),
             &CmdKind::Apply { closure, arg, .. } => {
                 return self.apply(
                     id,
@@ -142,12 +193,10 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
             }
             CmdKind::Literal(literal) => smallvec![self.literal(literal)],
             CmdKind::Closure { methods, .. } => smallvec![self.closure(id, ty, methods.len())],
-            &CmdKind::Force(thunk) => self.force(thunk),
+            &CmdKind::Force(thunk) => self.force(thunk, destination),
             CmdKind::Builtin { op, args } => self.builtin(id, *op, args, ty)?,
         };
-        if destination.is_none() && stack.pops(id) {
-            self.pop(self.mark);
-        }
+        self.pop_at_exit(id, destination);
         self.deliver(values, destination)
     }
 
@@ -162,23 +211,22 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         }
     }
 
-    fn deliver(&mut self, values: Values, destination: Destination) -> Option<(CmdId, Destination)> {
-        let end = match destination.map(|cut| self.cuts[cut]) {
-            None => Terminator::Return(self.at.padded(&values, self.at.function.results.len())),
-            Some(Cut { join: Some(join), .. }) => Terminator::Jump(join, values),
+    fn deliver(&mut self, values: Values, destination: Destination) -> Next {
+        match destination.cut.map(|cut| self.cuts[cut]) {
+            None => self.at.return_values(&values),
+            Some(Cut { join: Some(join), .. }) => self.at.end(Terminator::Jump(join, values)),
             Some(Cut { var, rest, mark, outer, join: None }) => {
                 self.flattener.scalars[var] = values;
                 self.pop(mark);
                 return Some((rest, outer));
             }
-        };
-        self.at.end(end);
+        }
         None
     }
 
     /// Gives the cut that is being written a block where the branches of its writer meet.
     fn prepare_join(&mut self, destination: Destination) {
-        let Some(cut) = destination else { return };
+        let Some(cut) = destination.cut else { return };
         let Cut { var, rest, mark, outer, join: None } = self.cuts[cut] else { return };
         let join = self.at.function.new_block(self.flattener.reps_of(var));
         let current = std::mem::replace(&mut self.at.block, join);
@@ -187,86 +235,5 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
         self.pop(mark);
         self.work.push((rest, join, outer));
         self.at.block = current;
-    }
-
-    /// The height that a callee which inherits one should pop to.
-    fn base_for_callee(&mut self, destination: Destination) -> Value {
-        self.mark.filter(|_| destination.is_none()).unwrap_or_else(|| self.top())
-    }
-
-    pub(crate) fn tag(&mut self, tag: Tag) -> Value {
-        let rep = match tag {
-            Tag::Var(var) => Rep::Any(var.as_u32()),
-            Tag::Of(ty) => {
-                self.input.layout.reps(self.input.layout.ty(ty)).first().copied().unwrap_or(Rep::I32)
-            }
-        };
-        match self.at.function.tags.iter().find(|tag| Rep::Any(tag.0) == rep) {
-            Some(tag) => tag.1,
-            None => self.at.function.constant(Rep::I32, Constant::TagOf(rep)),
-        }
-    }
-
-    fn proc_arguments(
-        &mut self,
-        call: CmdId,
-        proc: ProcId,
-        args: &[VarId],
-        destination: Destination,
-    ) -> Values {
-        let Input { program, closures, stack, .. } = self.input;
-        let mut values = Values::new();
-        values.extend(stack.takes_base(proc).then(|| self.base_for_callee(destination)));
-        values.extend(closures.tag_arguments(call).iter().map(|argument| self.tag(argument.tag)));
-        for (&arg, &param) in args.iter().zip(&program.procs[proc].params) {
-            values.extend(self.at.padded(&self.flattener.scalars[arg], self.flattener.reps_of(param).len()));
-        }
-        values
-    }
-
-    fn apply(
-        &mut self,
-        call: CmdId,
-        closure: VarId,
-        result: Slot,
-        arg: Option<VarId>,
-        destination: Destination,
-    ) -> Option<(CmdId, Destination)> {
-        let Input { layout, closures, stack, .. } = self.input;
-        let ty = self.type_of(closure);
-        let dispatcher = self.flattener.dispatcher(ty, result);
-        let mut values = self.scalars(closure);
-        values.extend(stack.closures_take_base().then(|| self.base_for_callee(destination)));
-        values.extend(closures.tag_arguments(call).iter().map(|argument| self.tag(argument.tag)));
-        if let Some(arg) = arg {
-            values.extend(
-                self.at.padded(&self.flattener.scalars[arg], layout.stored(layout.slot(ty, 0)).len()),
-            );
-        }
-        self.call(call, dispatcher, values, destination)
-    }
-
-    fn call(
-        &mut self,
-        call: CmdId,
-        callee: FuncId,
-        args: Values,
-        to: Destination,
-    ) -> Option<(CmdId, Destination)> {
-        let Input { program, layout, stack, .. } = self.input;
-        if to.is_none() {
-            self.pop(self.mark.filter(|_| stack.pops(call)));
-            self.at.end(Terminator::TailCall(callee, args));
-            return None;
-        }
-        let width = self.flattener.module.functions[callee].results.len();
-        let values = self.at.push_padded(
-            Op::Call(callee),
-            &args,
-            layout.reps(layout.ty(program.cmds[call].ty)),
-            width,
-        );
-        declare_second_class(self.at.function, self.input, layout.ty(program.cmds[call].ty), &values);
-        self.deliver(values, to)
     }
 }

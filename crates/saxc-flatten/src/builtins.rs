@@ -122,10 +122,10 @@ impl BodyBuilder<'_, '_> {
             }
             Builtin::CellGet => {
                 let ctor = self.only_ctor(self.type_of(args[0]));
-                return Some(self.get_fields(ctor, scalars[0], 0, self.input.layout.reps(ty)));
+                return Some(self.at.get_fields(ctor, scalars[0], 0, self.input.layout.reps(ty)));
             }
             Builtin::CellSet => {
-                self.set_fields(self.only_ctor(self.type_of(args[0])), scalars[0], 0, &scalars[1..]);
+                self.at.set_fields(self.only_ctor(self.type_of(args[0])), scalars[0], 0, &scalars[1..]);
                 return Some(Values::new());
             }
             _ => unreachable!("`{}` has no translation", op.name()),

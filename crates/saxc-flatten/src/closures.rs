@@ -1,27 +1,16 @@
-//! Closures, their methods and dispatchers, and thunks.
+//! Closures, and their methods and dispatchers.
 
-use saxc_core::{CmdId, CmdKind, TypeKind, VarId};
+use saxc_core::{CmdId, CmdKind, TypeKind};
 use saxc_layout::{Slot, Ty};
-use saxc_mir::{
-    Case, ClassId, CtorId, Failure, Field, FuncId, Function, Op, Place, Rep, Role, Terminator, Value, Values,
-};
+use saxc_mir::{Case, ClassId, CtorId, FuncId, Function, Rep, Role, Terminator, Value, Values};
 use saxc_poly::{Mark, Tag};
 
 use crate::body::BodyBuilder;
 use crate::values::Cursor;
 use crate::{Flattener, Input};
 
-/// A thunk's cell holds its state, its closure until that has been started, and then its value.
-const STATE: u32 = 0;
-const CODE: u32 = 1;
-const VALUE: u32 = 2;
-
-const PENDING: u32 = 0;
-const RUNNING: u32 = 1;
-const DONE: u32 = 2;
-
 impl Flattener<'_> {
-    fn class_behind(&self, ty: Ty) -> ClassId {
+    pub(crate) fn class_behind(&self, ty: Ty) -> ClassId {
         self.input.layout.closure_class(ty).expect("only a closure's type is applied")
     }
 
@@ -42,8 +31,7 @@ impl Flattener<'_> {
         }
         let signature = &self.input.layout.signatures(class)[method as usize];
         let params = [self.leading_params(ty, method), signature.arg.clone()].concat();
-        let function =
-            Function::new("apply".into(), Role::Dispatcher(method), &params, signature.result.clone());
+        let function = self.new_function("apply".into(), Role::Dispatcher(method), &params, result);
         let dispatcher = self.module.functions.push(function);
         self.dispatchers.insert((class, method), dispatcher);
         dispatcher
@@ -79,10 +67,7 @@ impl Flattener<'_> {
         let CmdKind::Closure { methods, .. } = &program.cmds[closure].kind else { return };
         let (method, ty, ctor) =
             (methods[position], layout.ty(program.cmds[closure].ty), layout.closure(closure));
-        let result = match (layout.kind(ty), method.label) {
-            (TypeKind::Record(..), Some(label)) => layout.labelled(ty, label),
-            _ => layout.slot(ty, method.param.is_some().into()),
-        };
+        let result = layout.method_result(ty, &method);
         let index = layout.method(result);
         let mut params = self.leading_params(ty, index);
         let leading = params.len();
@@ -91,7 +76,7 @@ impl Flattener<'_> {
             params.resize(leading + layout.stored(layout.slot(ty, 0)).len(), Rep::I32);
         }
         let name = self.module.data.ctors[ctor].name.clone();
-        let mut function = Function::new(name, Role::Method, &params, layout.stored(result).to_vec());
+        let mut function = self.new_function(name, Role::Method, &params, result);
         let params = function.params().clone();
         if let Some(param) = method.param {
             self.scalars[param] = params[leading..][..self.reps_of(param).len()].into();
@@ -125,64 +110,12 @@ impl BodyBuilder<'_, '_> {
         closures.captures(cmd).for_each(|var| fields.extend_from_slice(&self.flattener.scalars[var]));
         let place = self.place(cmd);
         let closure = self.at.construct(&mut self.flattener.module.data, layout.closure(cmd), &fields, place);
-        if !matches!(layout.kind(ty), TypeKind::Lazy(_)) {
-            return closure;
-        }
-        let mut fields = vec![self.at.function.int(PENDING), closure];
-        fields.extend(layout.reps_in(layout.slot(ty, 0)).iter().map(|&rep| self.at.function.bits(rep, 0)));
-        let thunk = self.only_ctor(ty);
-        self.at.construct(&mut self.flattener.module.data, thunk, &fields, Place::Heap)
+        if matches!(layout.kind(ty), TypeKind::Lazy(_)) { self.thunk(ty, closure) } else { closure }
     }
 
     /// The constructor of a mutable cell or a thunk.
     pub(crate) fn only_ctor(&self, ty: Ty) -> CtorId {
         let class = self.input.layout.cells(ty).expect("a mutable type has cells");
         self.flattener.module.data.classes[class].ctors[0]
-    }
-
-    pub(crate) fn get_fields(&mut self, ctor: CtorId, cell: Value, first: u32, reps: &[Rep]) -> Values {
-        let get = |(&rep, index)| self.at.push(Op::Get(Field { ctor, index }), &[cell], &[rep])[0];
-        reps.iter().zip(first..).map(get).collect()
-    }
-
-    pub(crate) fn set_fields(&mut self, ctor: CtorId, cell: Value, first: u32, values: &[Value]) {
-        for (&value, index) in values.iter().zip(first..) {
-            self.at.push(Op::Set(Field { ctor, index }), &[cell, value], &[]);
-        }
-    }
-
-    pub(crate) fn force(&mut self, thunk: VarId) -> Values {
-        let layout = self.input.layout;
-        let (ty, cell) = (self.type_of(thunk), self.scalars(thunk)[0]);
-        let (ctor, slot) = (self.only_ctor(ty), layout.slot(ty, 0));
-        let reps = layout.reps(layout.content(slot));
-        let state = self.get_fields(ctor, cell, STATE, &[Rep::I32])[0];
-        let cases = [PENDING, RUNNING, DONE].map(|state| (Case::Is(state), self.at.function.new_block(&[])));
-        let [(_, pending), (_, running), (_, done)] = cases;
-        let join = self.at.function.new_block(reps);
-        self.at.end(Terminator::Switch(state, cases.into()));
-
-        self.at.block = pending;
-        let code = Rep::Ptr(self.flattener.class_behind(ty));
-        let closure = self.get_fields(ctor, cell, CODE, &[code]);
-        let started = [self.at.function.int(RUNNING), self.at.function.bits(code, 0)];
-        self.set_fields(ctor, cell, STATE, &started);
-        let call = Op::Call(self.flattener.dispatcher(ty, slot));
-        let values = self.at.push_padded(call, &closure, reps, layout.stored(slot).len());
-        self.set_fields(ctor, cell, VALUE, &values);
-        let finished = self.at.function.int(DONE);
-        self.set_fields(ctor, cell, STATE, &[finished]);
-        self.at.end(Terminator::Jump(join, values));
-
-        self.at.block = running;
-        let always = self.at.function.int(1);
-        self.at.push(Op::FailIf(Failure::ThunkCycle), &[always], &[]);
-
-        self.at.block = done;
-        let values = self.get_fields(ctor, cell, VALUE, reps);
-        self.at.end(Terminator::Jump(join, values));
-
-        self.at.block = join;
-        self.at.function.blocks[join].params.clone()
     }
 }

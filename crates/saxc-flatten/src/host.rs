@@ -11,6 +11,7 @@ use saxc_mir::{
 };
 use smallvec::smallvec;
 
+use crate::exceptions::Callee;
 use crate::values::Cursor;
 use crate::{Flattener, Input, function_of};
 
@@ -104,6 +105,8 @@ impl Flattener<'_> {
         let (outer_params, outer_results) = (host_reps(&proc.params), host_reps([&proc.result]));
         let mut function = Function::new(proc.name.to_string(), Role::Proc, &outer_params, outer_results);
         let given = function.params().clone();
+        let callee = Callee::of(&self.module, function_of(proc.proc));
+        let uncaught = callee.raises.then(|| self.uncaught());
         let mut gate = Gate { at: Cursor::new(&mut function), input, data: &mut self.module.data, boxes };
 
         let mut args = Values::new();
@@ -112,9 +115,10 @@ impl Flattener<'_> {
         }
         // Even an export that takes no array gives up the scratch space of the last call.
         args.extend(gate.receive(&proc.params, &params, &given, uses_scratch));
-        let width = input.layout.stored(input.layout.result(proc.proc)).len();
-        let value =
-            gate.at.push_padded(Op::Call(function_of(proc.proc)), &args, input.layout.reps(result), width);
+        let (value, raised) = gate.at.call(&callee, &args, input.layout.reps(result));
+        if let Some(uncaught) = uncaught {
+            uncaught.report(&mut gate.at, raised);
+        }
         let sent = gate.send(std::slice::from_ref(&proc.result), &[result], &value);
         gate.at.end(Terminator::Return(sent));
         self.add_export(function);

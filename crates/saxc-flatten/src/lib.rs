@@ -6,26 +6,32 @@
 //! closure as it treats a known constructor.
 //!
 //! A function's parameters are, in order: its closure, the height of the value stack that it pops
-//! to, its bit tags, and its arguments. It has only those that it needs.
+//! to, its bit tags, and its arguments. It has only those that it needs. Its results are followed by an
+//! exception, if it can raise.
 
 #![forbid(unsafe_code)]
 
 mod body;
 mod builtins;
 mod closures;
+mod exceptions;
 mod host;
+mod locals;
+mod memo;
 mod printer;
 mod second_class;
+mod uncaught;
 mod values;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
-use saxc_core::{Body, CmdId, Interface, ProcId, Program, VarId};
+use saxc_core::{Body, CmdId, Interface, ProcId, ProcKind, Program, VarId};
 use saxc_layout::Layout;
-use saxc_mir::{Class, ClassId, Data, Form, FuncId, Function, Module, Ownership, Rep, Role, Values};
+use saxc_mir::{Class, ClassId, Data, Form, FuncId, Module, Ownership, Rep, Role, Values};
 use saxc_poly::{ClosurePlan, StackPlan};
 
 use crate::body::BodyBuilder;
+use crate::uncaught::Uncaught;
 
 /// A program, and what has been decided about it.
 #[derive(Clone, Copy)]
@@ -61,6 +67,8 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
         dispatchers: FxHashMap::default(),
         strings,
         compares_any: false,
+        absorbed: locals::absorbed_procs(input),
+        uncaught: None,
     };
     input.program.procs.keys().for_each(|proc| flattener.declare(proc));
     input.program.procs.keys().for_each(|proc| flattener.define(proc));
@@ -93,6 +101,9 @@ struct Flattener<'a> {
     strings: ClassId,
     /// Whether `_identical_` has been used at a type variable.
     compares_any: bool,
+    /// The procs that are built as blocks of their callers. Their own functions have no bodies.
+    absorbed: EntitySet<ProcId>,
+    uncaught: Option<Uncaught>,
 }
 
 impl<'a> Flattener<'a> {
@@ -106,8 +117,7 @@ impl<'a> Flattener<'a> {
         let mut params = Vec::from_iter(stack.takes_base(id).then_some(Rep::Mark));
         params.extend(closures.tag_parameters(id).map(|_| Rep::I32));
         params.extend(proc.params.iter().flat_map(|&param| self.reps_of(param)));
-        let results = layout.stored(layout.result(id)).to_vec();
-        let mut function = Function::new(proc.name.to_string(), Role::Proc, &params, results);
+        let mut function = self.new_function(proc.name.to_string(), Role::Proc, &params, layout.result(id));
         function.promised = proc.promises != Default::default();
         self.module.functions.push(function);
     }
@@ -115,7 +125,11 @@ impl<'a> Flattener<'a> {
     fn define(&mut self, id: ProcId) {
         let Input { program, closures, stack, .. } = self.input;
         let proc = &program.procs[id];
-        let Body::Cmd(body) = proc.body else { return };
+        let body = match proc.body {
+            Body::Cmd(_) if proc.kind == ProcKind::Once => return self.define_once(id),
+            Body::Cmd(body) if !self.absorbed.contains(id) => body,
+            _ => return,
+        };
         let mut function = self.module.functions[function_of(id)].clone();
         let mut params = function.params().clone().into_iter();
         let base = if stack.takes_base(id) { params.next() } else { None };

@@ -1,4 +1,4 @@
-//! The start function, and the code that prints its results.
+//! The start function, and the code that prints its results and uncaught exceptions.
 //!
 //! A printer is ordinary MIR, so it works under every memory model and frees what it prints. It
 //! never recurses: each type's printer ends in a tail call, and takes a count of the parentheses to
@@ -12,6 +12,8 @@ use saxc_mir::{
     Routine, Terminator, Value, Values,
 };
 
+use crate::exceptions::{Callee, convention};
+use crate::uncaught::Message;
 use crate::values::Cursor;
 use crate::{Flattener, Input, function_of};
 
@@ -29,6 +31,8 @@ enum Job {
 
 struct Printer<'a, 'b> {
     flattener: &'a mut Flattener<'b>,
+    /// Where the text goes, if not to standard output.
+    message: Option<Message>,
     /// The class of what comes after: nothing, or a job with its arguments.
     after: ClassId,
     functions: FxHashMap<Job, FuncId>,
@@ -39,42 +43,72 @@ struct Printer<'a, 'b> {
 
 pub(crate) fn start(flattener: &mut Flattener<'_>, entries: &[ProcId]) -> FuncId {
     let Input { program, layout, stack, print_values, .. } = flattener.input;
-    let class =
-        Class { immediates: 1, ..Class::new("what to print next".into(), Form::Sum, Ownership::Linear) };
-    let after = flattener.module.data.classes.push(class);
-    let (functions, suspended) = Default::default();
-    let mut printer =
-        Printer { flattener, after, functions, suspended, resumable: Vec::new(), pending: Vec::new() };
-    printer.add_ctor("nothing", Vec::new());
-
+    let mut printer = Printer::new(flattener, None);
     let mut function = Function::new("start".into(), Role::Printer, &[], Vec::new());
     let mut at = Cursor::new(&mut function);
     for &entry in entries {
         let mark = stack.uses_stack().then(|| at.push(Op::Mark, &[], &[Rep::Mark])[0]);
-        let (ty, width) = (layout.content(layout.result(entry)), layout.stored(layout.result(entry)).len());
-        let mut value = at.push_padded(Op::Call(function_of(entry)), &[], layout.reps(ty), width);
+        let (ty, callee) =
+            (layout.content(layout.result(entry)), Callee::of(&printer.flattener.module, function_of(entry)));
+        let (value, raised) = at.call(&callee, &[], layout.reps(ty));
+        if raised.is_some() {
+            printer.flattener.uncaught().report(&mut at, raised);
+        }
         if print_values {
             printer.text(&mut at, &format!("value {} = ", program.procs[entry].name));
-            if !printer.atom(&mut at, ty, &value) {
-                value.extend([at.function.int(0), at.function.bits(Rep::Ptr(after), 0)]);
-                at.push(Op::Call(printer.function(Job::Value(ty))), &value, &[]);
-            }
+            printer.print(&mut at, ty, value);
             printer.text(&mut at, "\n");
         }
         mark.inspect(|&mark| _ = at.push(Op::Pop, &[mark], &[]));
     }
     at.end(Terminator::Return(Values::new()));
-    while let Some(job) = printer.pending.pop() {
-        printer.define(job);
-    }
-    // Last, when all that can come after is known.
-    if printer.functions.contains_key(&Job::Finish) {
-        printer.define(Job::Finish);
-    }
+    printer.define_pending();
     flattener.module.functions.push(function)
 }
 
-impl Printer<'_, '_> {
+/// Adds the text of an uncaught exception to `message`.
+pub(crate) fn describe_exception(
+    flattener: &mut Flattener<'_>,
+    at: &mut Cursor<'_>,
+    message: Message,
+    raised: Value,
+) {
+    let layout = flattener.input.layout;
+    let value = at.unwrap_exception(layout, &flattener.module.data, raised);
+    let mut printer = Printer::new(flattener, Some(message));
+    printer.text(at, "uncaught exception ");
+    printer.print(at, convention(layout).ty, value);
+    printer.define_pending();
+}
+
+impl<'a, 'b> Printer<'a, 'b> {
+    fn new(flattener: &'a mut Flattener<'b>, message: Option<Message>) -> Self {
+        let class =
+            Class { immediates: 1, ..Class::new("what to print next".into(), Form::Sum, Ownership::Linear) };
+        let after = flattener.module.data.classes.push(class);
+        let (functions, suspended, resumable, pending) = Default::default();
+        let mut printer = Printer { flattener, message, after, functions, suspended, resumable, pending };
+        printer.add_ctor("nothing", Vec::new());
+        printer
+    }
+
+    fn print(&mut self, at: &mut Cursor<'_>, ty: Ty, mut value: Values) {
+        if !self.atom(at, ty, &value) {
+            value.extend(at.zeros(&[Rep::I32, Rep::Ptr(self.after)]));
+            at.push(Op::Call(self.function(Job::Value(ty))), &value, &[]);
+        }
+    }
+
+    fn define_pending(&mut self) {
+        while let Some(job) = self.pending.pop() {
+            self.define(job);
+        }
+        // Last, when all that can come after is known.
+        if self.functions.contains_key(&Job::Finish) {
+            self.define(Job::Finish);
+        }
+    }
+
     fn add_ctor(&mut self, name: &str, fields: Vec<Rep>) -> CtorId {
         let data = &mut self.flattener.module.data;
         let index = data.classes[self.after].ctors.len() as u32;
@@ -112,6 +146,10 @@ impl Printer<'_, '_> {
     }
 
     fn text(&mut self, at: &mut Cursor<'_>, text: &str) {
+        if let Some(message) = self.message {
+            let text = at.text(&mut self.flattener.module.data, self.flattener.strings, text.as_bytes());
+            return message.append(at, text);
+        }
         let (routine, arg) = match *text.as_bytes() {
             [byte] => (Routine::PrintByte, at.function.int(byte.into())),
             ref bytes => {
@@ -126,12 +164,19 @@ impl Printer<'_, '_> {
         let text = match self.flattener.input.layout.kind(ty) {
             TypeKind::Pair(..) | TypeKind::Sum(..) | TypeKind::Array(..) => return false,
             TypeKind::Int | TypeKind::I64 | TypeKind::F64 => {
-                at.push(Op::Routine(Routine::PrintNumber), value, &[]);
+                if let Some(message) = self.message {
+                    let text =
+                        at.push(Op::Routine(Routine::Show), value, &[Rep::Ptr(self.flattener.strings)]);
+                    message.append(at, text[0]);
+                } else {
+                    at.push(Op::Routine(Routine::PrintNumber), value, &[]);
+                }
                 return true;
             }
             TypeKind::String => {
                 self.text(at, "\"");
-                at.push(Op::Routine(Routine::PrintEscaped), value, &[]);
+                let escape = self.message.map(|message| Op::Call(message.append_escaped));
+                at.push(escape.unwrap_or(Op::Routine(Routine::PrintEscaped)), value, &[]);
                 "\""
             }
             TypeKind::Bytes => "<bytes>",

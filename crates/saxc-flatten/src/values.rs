@@ -3,8 +3,8 @@
 use saxc_core::Label;
 use saxc_layout::{Layout, Slot, Storage, Ty};
 use saxc_mir::{
-    Block, Case, ClassId, Constant, CtorId, Data, Function, Op, Ownership, Place, Prim, Rep, Site, Static,
-    Terminator, Value, Values,
+    Block, Case, ClassId, Constant, CtorId, Data, Field, Function, Op, Ownership, Place, Prim, Rep, Site,
+    Static, Terminator, Value, Values,
 };
 use smallvec::smallvec;
 
@@ -32,6 +32,35 @@ impl<'a> Cursor<'a> {
     pub(crate) fn end(&mut self, end: Terminator) {
         let block = &mut self.function.blocks[self.block];
         (block.end, block.site) = (end, self.site);
+    }
+
+    /// Ends the block, and returns a block for each of `cases` and one for all else.
+    pub(crate) fn switch_or(
+        &mut self,
+        value: Value,
+        cases: impl IntoIterator<Item = u32>,
+    ) -> (Vec<Block>, Block) {
+        let mut cases: Vec<_> =
+            cases.into_iter().map(|it| (Case::Is(it), self.function.new_block(&[]))).collect();
+        let (blocks, other) = (cases.iter().map(|case| case.1).collect(), self.function.new_block(&[]));
+        cases.push((Case::Other, other));
+        self.end(Terminator::Switch(value, cases));
+        (blocks, other)
+    }
+
+    pub(crate) fn zeros(&mut self, reps: &[Rep]) -> Values {
+        reps.iter().map(|&rep| self.function.bits(rep, 0)).collect()
+    }
+
+    pub(crate) fn get_fields(&mut self, ctor: CtorId, cell: Value, first: u32, reps: &[Rep]) -> Values {
+        let get = |(&rep, index)| self.push(Op::Get(Field { ctor, index }), &[cell], &[rep])[0];
+        reps.iter().zip(first..).map(get).collect()
+    }
+
+    pub(crate) fn set_fields(&mut self, ctor: CtorId, cell: Value, first: u32, values: &[Value]) {
+        for (&value, index) in values.iter().zip(first..) {
+            self.push(Op::Set(Field { ctor, index }), &[cell, value], &[]);
+        }
     }
 
     /// Pads a value with no scalars, if it is going where `width` are expected.
@@ -110,16 +139,18 @@ impl<'a> Cursor<'a> {
         payload: &[Value],
         place: Place,
     ) -> Values {
-        let variant = layout.variant(slot);
+        let (variant, reps) = (layout.variant(slot), layout.reps(ty));
+        let mut scalars = self.zeros(reps);
         match variant.storage {
+            Storage::Beside(_) => {
+                scalars[0] = self.function.bits(reps[0], variant.index.into());
+                scalars[1] = self.carried_as(payload[0], reps[1]);
+            }
             Storage::Inline(ref positions) => {
-                let mut scalars: Values =
-                    layout.reps(ty).iter().map(|&rep| self.function.bits(rep, 0)).collect();
                 if variant.index > 0 {
                     scalars[0] = self.function.int(variant.index);
                 }
                 positions.iter().zip(payload).for_each(|(&position, &value)| scalars[position] = value);
-                scalars
             }
             // The stack plan expects an empty alternative to need no cell, so mere padding is static.
             Storage::Boxed(ctor)
@@ -128,13 +159,24 @@ impl<'a> Cursor<'a> {
                     && data.class_of(ctor).ownership != Ownership::Linear =>
             {
                 let cell = data.intern(Static::Cell(ctor, vec![(Rep::I32, Constant::Bits(0))]));
-                smallvec![self.function.constant(layout.reps(ty)[0], Constant::Static(cell))]
+                scalars[0] = self.function.constant(reps[0], Constant::Static(cell));
             }
             Storage::Boxed(ctor) => {
                 let fields = self.padded(payload, data.ctors[ctor].fields.len());
-                smallvec![self.construct(data, ctor, &fields, place)]
+                scalars[0] = self.construct(data, ctor, &fields, place);
             }
         }
+        scalars
+    }
+
+    /// A number on its way into or out of the scalar that a sum has beside its pointer.
+    fn carried_as(&mut self, number: Value, rep: Rep) -> Value {
+        let prim = match (self.function.rep(number), rep) {
+            (from, to) if from == to => return number,
+            (Rep::F64, _) | (_, Rep::F64) => Prim::Reinterpret,
+            _ => Prim::Convert,
+        };
+        self.push(Op::Prim(prim), &[number], &[rep])[0]
     }
 
     /// The sum `ty`, as `'true` or `'false` according to a comparison.
@@ -157,6 +199,7 @@ impl<'a> Cursor<'a> {
     /// The payload of a sum that is known to be the alternative of `slot`.
     pub(crate) fn payload(&mut self, layout: &Layout, data: &Data, slot: Slot, sum: &[Value]) -> Values {
         match layout.variant(slot).storage {
+            Storage::Beside(rep) => smallvec![self.carried_as(sum[1], rep)],
             Storage::Inline(ref positions) => positions.iter().map(|&position| sum[position]).collect(),
             Storage::Boxed(ctor) => {
                 let mut fields = self.fields(data, ctor, sum[0], layout.reps_in(slot));

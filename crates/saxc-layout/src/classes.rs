@@ -5,6 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 use saxc_core::{Interface, Mode, ProcId, Program, TypeKind, Types};
 use saxc_mir::{ClassId, Data, Form, Ownership, Rep};
+use saxc_poly::ClosurePlan;
 
 use crate::{Layout, Options, Slot, Storage, Ty, Variant};
 
@@ -28,6 +29,8 @@ pub(crate) struct Class {
     pub stored: Vec<Rep>,
     pub cells: Option<ClassId>,
     pub closures: Option<ClassId>,
+    /// Whether it is a sum that is raised.
+    pub is_exception: bool,
     is_argument: bool,
     is_element: bool,
     is_recursive: bool,
@@ -37,11 +40,16 @@ impl Layout {
     pub(crate) fn choose_shapes(
         &mut self,
         program: &mut Program,
+        closures: &ClosurePlan,
         entries: &[ProcId],
         options: Options,
         data: &mut Data,
     ) {
         self.gather_classes(&program.types);
+        if let Some(exception) = self.exception_sum(program) {
+            self.classes[self.class_of[exception]].is_exception = true;
+        }
+        let abandoned = self.abandoned_classes(program, closures);
         // Sums with a choice break the cycles that they are on. What is still cyclic has no values.
         self.break_cycles(|layout, class| {
             layout.classes[class].slots.len() > 1 && matches!(layout.class_kind(class), TypeKind::Sum(..))
@@ -51,7 +59,14 @@ impl Layout {
         for index in order {
             let inline = self.inline_scalars(index, options, data);
             self.classes[index].stored = inline.unwrap_or_else(|| {
-                vec![Rep::Ptr(self.add_cells(index, &mut program.types, count_linear, data))]
+                let is_counted = count_linear || abandoned.contains(index);
+                let cells = self.add_cells(index, &mut program.types, is_counted, data);
+                let has_room = options.unbox_sums && self.widest(index, options) > 1;
+                let may_split = has_room && matches!(self.class_kind(index), TypeKind::Sum(..));
+                [Rep::Ptr(cells)]
+                    .into_iter()
+                    .chain(may_split.then(|| self.side_scalar(index)).flatten())
+                    .collect()
             });
             let class = &self.classes[index];
             data.wide_any |= class.is_argument && matches!(class.stored[..], [Rep::I64 | Rep::F64]);
@@ -158,16 +173,22 @@ impl Layout {
         Interface::of(program).handles.iter().any(|handle| handle.is_linear && has_cells(handle.ty))
     }
 
-    /// The scalars of a class that needs no cells.
-    fn inline_scalars(&mut self, index: ClassIndex, options: Options, data: &mut Data) -> Option<Vec<Rep>> {
-        let class = &self.classes[index];
-        let widest = match class {
-            Class { is_recursive: true, .. } => return None,
-            Class { is_argument: true, .. } => 1,
+    /// The most scalars that a value of the class may have.
+    fn widest(&self, index: ClassIndex, options: Options) -> usize {
+        match self.classes[index] {
+            Class { is_argument: true, .. } | Class { is_exception: true, .. } => 1,
             Class { is_element: true, .. } if options.engine_objects => 1,
             Class { is_element: true, .. } => WIDEST_ELEMENT,
             _ => WIDEST_PAIR,
-        };
+        }
+    }
+
+    /// The scalars of a class that needs no cells.
+    fn inline_scalars(&mut self, index: ClassIndex, options: Options, data: &mut Data) -> Option<Vec<Rep>> {
+        let (class, widest) = (&self.classes[index], self.widest(index, options));
+        if class.is_recursive || class.is_exception {
+            return None;
+        }
         let parts = || class.slots.iter().map(|&(slot, _)| self.stored(slot));
         match self.class_kind(index) {
             TypeKind::Unit => Some(Vec::new()),

@@ -2,13 +2,16 @@
 
 use cranelift_entity::SecondaryMap;
 use saxc_core::{Body, CmdId, CmdKind, Program, TypeKind, Types};
-use saxc_mir::{ClassId, Ctor, CtorId, Data, Form, Rep};
+use saxc_mir::{Class, ClassId, Ctor, CtorId, Data, Form, Ownership, Rep};
 use saxc_poly::ClosurePlan;
 
-use crate::{Layout, Options, Signature, Storage, Variant};
+use crate::{Exceptions, Layout, Options, Signature, Storage, Variant};
 
 /// A constructor that has no index yet, with a key of the caller's.
 type Draft<K> = (K, String, Vec<Rep>);
+
+/// The name of the first immediate of the class of exceptions.
+const NO_EXCEPTION: &str = "none";
 
 /// Adds a class's constructors, with those that need no cell first.
 fn add_ctors<K>(
@@ -29,6 +32,18 @@ fn add_ctors<K>(
 }
 
 impl Layout {
+    pub(crate) fn add_exceptions(&mut self, program: &Program, data: &mut Data) {
+        let Some(ty) = program.exception.filter(|_| self.raises.any()).map(|ty| self.ty(ty)) else { return };
+        if let Some(class) = self.exception_sum(program).and_then(|sum| self.cells(sum)) {
+            self.exceptions = Some(Exceptions { ty, class, wrapper: None });
+            return;
+        }
+        let class = data.classes.push(Class::new("exception".into(), Form::Sum, Ownership::Shared));
+        let drafts = vec![((), NO_EXCEPTION.into(), Vec::new()), ((), "raised".into(), self.reps(ty).into())];
+        let wrapper = add_ctors(data, class, drafts, false).pop().map(|(_, ctor)| ctor);
+        self.exceptions = Some(Exceptions { ty, class, wrapper });
+    }
+
     pub(crate) fn fill_cells(&mut self, types: &Types, data: &mut Data) {
         for (index, class) in &self.classes {
             let Some(cells) = class.cells else { continue };
@@ -39,7 +54,9 @@ impl Layout {
                 (TypeKind::Pair(..), _) => only("pair", contents().collect()),
                 (TypeKind::Cell(..), _) => only("cell", contents().collect()),
                 (TypeKind::Lazy(_), Some(code)) => {
-                    only("thunk", [Rep::I32, Rep::Ptr(code)].into_iter().chain(contents()).collect());
+                    let raised = self.exceptions.filter(|_| self.raises(class.slots[0].0));
+                    let fields = [Rep::I32, Rep::Ptr(code)].into_iter().chain(contents());
+                    only("thunk", fields.chain(raised.map(|it| Rep::Ptr(it.class))).collect());
                     for rep in self.reps(self.content(class.slots[0].0)).iter().copied().chain(contents()) {
                         if let Rep::Ptr(value) = rep {
                             data.classes[value].nullable = true;
@@ -54,14 +71,20 @@ impl Layout {
                 (TypeKind::Sum(..), _) => {
                     let name =
                         |label: Option<_>| format!("'{}", label.map_or("", |label| types.label_name(label)));
-                    let drafts = class
-                        .slots
-                        .iter()
-                        .map(|&(slot, label)| (slot, name(label), self.stored(slot).into()));
-                    for (slot, ctor) in add_ctors(data, cells, drafts.collect(), false) {
-                        let variant =
-                            Variant { index: data.ctors[ctor].index, storage: Storage::Boxed(ctor) };
-                        self.variants.insert(self.graph.identity(slot), variant);
+                    let mut drafts =
+                        Vec::from_iter(class.is_exception.then(|| (None, NO_EXCEPTION.into(), Vec::new())));
+                    for &(slot, label) in &class.slots {
+                        let beside = self.lone_number(slot).filter(|_| class.stored.len() > 1);
+                        let fields = if beside.is_some() { Vec::new() } else { self.stored(slot).into() };
+                        drafts.push((Some((slot, beside)), name(label), fields));
+                    }
+                    for (alternative, ctor) in add_ctors(data, cells, drafts, false) {
+                        let Some((slot, beside)) = alternative else { continue };
+                        let storage = beside.map_or(Storage::Boxed(ctor), Storage::Beside);
+                        self.variants.insert(
+                            self.graph.identity(slot),
+                            Variant { index: data.ctors[ctor].index, storage },
+                        );
                     }
                 }
                 _ => {}
@@ -74,7 +97,7 @@ impl Layout {
                 _ => (0, Vec::new(), &class.slots[..]),
             };
             for (&(slot, _), method) in results.iter().zip(0..) {
-                let signature = Signature { tags, arg: arg.clone(), result: self.stored(slot).into() };
+                let signature = Signature { tags, arg: arg.clone() };
                 self.signatures[code].push(signature);
                 self.method_indices.insert(self.graph.identity(slot), method);
             }

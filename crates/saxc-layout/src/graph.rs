@@ -7,7 +7,7 @@
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
-use saxc_core::{Label, TypeId, TypeKind, Types};
+use saxc_core::{Label, Method, TypeId, TypeKind, Types};
 
 /// An unfolded type.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -181,6 +181,13 @@ impl Graph {
             _ => None,
         };
         self.slot(ty, position.expect("a checked program uses only the labels of a type"))
+    }
+
+    pub(crate) fn method_result(&self, closure: Ty, method: &Method) -> Slot {
+        match method.label {
+            Some(label) => self.labelled(closure, label),
+            None => self.slot(closure, method.param.is_some().into()),
+        }
     }
 
     pub(crate) fn content(&self, slot: Slot) -> Ty {

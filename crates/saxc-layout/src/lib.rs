@@ -6,10 +6,13 @@
 //!
 //! - A unit is no scalar, a number is one, and a pair is those of its components.
 //! - A sum whose alternatives are all empty is a tag. A small one that is not recursive is a tag and
-//!   the scalars of its payloads, overlaid. Any other is an immediate or a cell.
+//!   the scalars of its payloads, overlaid. Any other is an immediate or a cell, with a number beside it if
+//!   that spares cells.
 //! - A type variable is one scalar: 32 bits, or 64 if the program passes an `i64` or `f64` to code
 //!   that is not specialised. So a type that is passed there, and is wider than one scalar, is boxed
 //!   everywhere, and one with no scalar is padded where it stands for the variable.
+//! - An exception is one pointer, which is the immediate 0 when there is none. A linear value that a
+//!   raise can abandon is counted.
 
 #![forbid(unsafe_code)]
 
@@ -17,6 +20,9 @@ mod classes;
 mod ctors;
 mod graph;
 mod meetings;
+mod numbers;
+mod raises;
+mod unwinding;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -27,6 +33,7 @@ use saxc_poly::ClosurePlan;
 use crate::classes::{Class, ClassIndex};
 use crate::graph::Graph;
 pub use crate::graph::{Slot, Ty};
+use crate::raises::Raises;
 
 /// What the memory model and the optimisation level ask of a layout.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,6 +53,19 @@ pub enum Storage {
     Inline(Vec<usize>),
     /// In a cell, or nowhere if the constructor is an immediate.
     Boxed(CtorId),
+    /// It is one number, of this kind, and its bits are the sum's second scalar. The first is an immediate.
+    Beside(Rep),
+}
+
+/// How an exception travels: as one more result, which is the immediate 0 when there is none.
+#[derive(Clone, Copy, Debug)]
+pub struct Exceptions {
+    /// The type of exceptions.
+    pub ty: Ty,
+    /// The class of that result.
+    pub class: ClassId,
+    /// The cell that holds the scalars of an exception, unless `class` is that of `ty` itself.
+    pub wrapper: Option<CtorId>,
 }
 
 /// One alternative of a class of sums.
@@ -64,8 +84,6 @@ pub struct Signature {
     pub tags: usize,
     /// The scalars of its argument.
     pub arg: Vec<Rep>,
-    /// The scalars of its result.
-    pub result: Vec<Rep>,
 }
 
 /// The representation of every type that a program mentions.
@@ -79,6 +97,8 @@ pub struct Layout {
     method_indices: FxHashMap<Slot, u32>,
     signatures: SecondaryMap<ClassId, Vec<Signature>>,
     closures: FxHashMap<CmdId, CtorId>,
+    raises: Raises,
+    exceptions: Option<Exceptions>,
 }
 
 /// Lays out a program whose `entries` will have their results printed.
@@ -99,9 +119,13 @@ pub fn lay_out(
         method_indices: FxHashMap::default(),
         signatures: SecondaryMap::new(),
         closures: FxHashMap::default(),
+        raises: Raises::default(),
+        exceptions: None,
     };
+    layout.raises = layout.find_raises(program);
     let mut data = Data::default();
-    layout.choose_shapes(program, entries, options, &mut data);
+    layout.choose_shapes(program, plan, entries, options, &mut data);
+    layout.add_exceptions(program, &mut data);
     layout.fill_cells(&program.types, &mut data);
     layout.add_closures(program, plan, options, &mut data);
     (layout, data)
@@ -188,6 +212,11 @@ impl Layout {
     /// The methods of a class of closures.
     pub fn signatures(&self, class: ClassId) -> &[Signature] {
         &self.signatures[class]
+    }
+
+    /// How exceptions travel, if anything raises.
+    pub fn exceptions(&self) -> Option<Exceptions> {
+        self.exceptions
     }
 
     /// The constructor of the closure that a command makes. Its fields are the captured tags, and

@@ -74,12 +74,7 @@ impl Finder<'_> {
             CmdKind::Closure { methods, .. } => {
                 for method in methods {
                     method.param.inspect(|&param| self.in_slot(param, self.graph.slot(ty, 0)));
-                    let result = match method.label {
-                        Some(label) if matches!(self.graph.kind(ty), TypeKind::Record(..)) => {
-                            self.graph.labelled(ty, label)
-                        }
-                        _ => self.graph.slot(ty, method.param.is_some().into()),
-                    };
+                    let result = self.graph.method_result(ty, method);
                     work.push((method.body, self.graph.content(result), Some(result)));
                 }
             }

@@ -5,6 +5,7 @@ mod barriers;
 mod cells;
 mod counting;
 mod cycles;
+mod globals;
 mod header;
 mod matching;
 mod needs;
@@ -140,7 +141,9 @@ impl Objects for LinearMemory<'_> {
         graph: &CallGraph,
     ) -> Result<(), Error> {
         let mir = linker.mir;
-        self.add_statics(mir, graph, &mut lir.memory);
+        let used = used_statics(mir, graph);
+        self.add_statics(mir, &used, &mut lir.memory);
+        self.add_globals(&mir.data, &used, &mut lir.memory, &mut linker.library)?;
         let needs = self.needs(mir, graph);
         let library = &mut linker.library;
         header::define_constants(library);
@@ -202,6 +205,9 @@ impl Objects for LinearMemory<'_> {
     }
 
     fn replace(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, field: Field, value: Scalar) {
+        if self.is_global(e.data, field.ctor) {
+            return self.replace_in_global(e, cell, field, value);
+        }
         self.touch(e, cell);
         let ctor = &e.data.ctors[field.ctor];
         self.track(e, cell, ctor.class, ctor.fields[field.index as usize], value);

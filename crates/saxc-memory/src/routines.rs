@@ -66,6 +66,7 @@ pub(crate) fn lower(
         Routine::PrintEscaped => (Runtime::PrintEscaped, None),
         Routine::PrintByte => (Runtime::PutByte, None),
         Routine::Abort => (Runtime::AbortWith, None),
+        Routine::AbortPart => (Runtime::AbortPart, None),
         Routine::Exit => (Runtime::Exit, None),
         Routine::PrintError => (Runtime::PrintError, None),
         Routine::BytesNew => (Runtime::BytesNew, None),

@@ -20,6 +20,7 @@ macro_rules! routines {
 }
 
 routines! {
+    AbortPart = "abort_part",
     AbortWith = "abort_with",
     AfterRoutineStore = "after_routine_store",
     AllocateBytes = "allocate_bytes",

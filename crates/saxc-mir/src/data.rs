@@ -144,7 +144,8 @@ pub enum Constant {
     Undefined,
 }
 
-/// A cell that exists before the program runs, and is never freed or changed.
+/// A cell that exists before the program runs, and is never freed. One of a [`Form::Mutable`] class is a *global*:
+/// the only cell of its class, and the only kind that changes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Static {
     /// A constructor of constants. It refers only to earlier static data.

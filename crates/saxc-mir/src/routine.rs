@@ -103,6 +103,8 @@ routines! {
     PrintByte = "print_byte" (I32) -> (),
     /// `(s)`: stops the program with this message.
     Abort = "abort" (Bytes) -> () stops,
+    /// `(bytes, length)`: stops the program with that many of the bytes as its message.
+    AbortPart = "abort_part" (Bytes, I32) -> () stops,
     /// `(status)`: ends the program.
     Exit = "exit" (I32) -> () stops,
     /// `(s)`: writes the bytes to standard error.

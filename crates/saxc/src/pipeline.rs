@@ -50,13 +50,6 @@ impl Pipeline<'_> {
         self.show(Stage::Core, || program.to_string())?;
 
         let (Specialised { mut program, sources, .. }, entries) = self.specialise(program)?;
-        if program.exception.is_some()
-            || program.procs.values().any(|it| it.kind == saxc_core::ProcKind::Once)
-        {
-            return Break(Stop::Error(Error::Internal(
-                "exceptions and `@once` can only be interpreted so far".into(),
-            )));
-        }
         let interface = Interface::of(&mut program);
         self.show(Stage::Instances, || program.to_string())?;
 

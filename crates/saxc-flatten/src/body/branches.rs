@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use saxc_core::{Arm, CmdId, IntegerArm, TypeKind, VarId};
 use saxc_layout::{Slot, Storage};
-use saxc_mir::{Block, Case, Op, Prim, Rep, Terminator, Value, Values};
+use saxc_mir::{Block, Op, Prim, Rep, Terminator, Value, Values};
 
 use super::{BodyBuilder, Destination};
 
@@ -32,7 +32,7 @@ impl BodyBuilder<'_, '_> {
             Some(default) if arms.is_empty() => return self.work.push((default, self.at.block, to)),
             Some(default) => {
                 let indices = slots.iter().map(|&slot| layout.variant(slot).index);
-                let (blocks, other) = self.switch_or(sum[0], indices);
+                let (blocks, other) = self.at.switch_or(sum[0], indices);
                 self.work.push((default, other, to));
                 blocks
             }
@@ -69,7 +69,7 @@ impl BodyBuilder<'_, '_> {
 
     /// Returns the block for all other numbers.
     fn switch_on_low_half(&mut self, low: Value, arms: &[IntegerArm], to: Destination) -> Block {
-        let (blocks, other) = self.switch_or(low, arms.iter().map(|arm| arm.value as u32));
+        let (blocks, other) = self.at.switch_or(low, arms.iter().map(|arm| arm.value as u32));
         self.work.extend(arms.iter().zip(blocks).map(|(arm, block)| (arm.body, block, to)));
         other
     }
@@ -92,7 +92,7 @@ impl BodyBuilder<'_, '_> {
         let high = self.at.prim(Prim::Shr, &[biased, half]);
         let [high, low] =
             [high, number].map(|wide| self.at.push(Op::Prim(Prim::Convert), &[wide], &[Rep::I32])[0]);
-        let (blocks, other) = self.switch_or(high, groups.keys().copied());
+        let (blocks, other) = self.at.switch_or(high, groups.keys().copied());
         let mut others = vec![other];
         for (group, block) in groups.values().zip(blocks) {
             self.at.block = block;
@@ -104,19 +104,5 @@ impl BodyBuilder<'_, '_> {
             self.at.end(Terminator::Jump(join, Values::new()));
         }
         join
-    }
-
-    /// Ends the block, and returns a block for each of `cases` and one for all else.
-    pub(crate) fn switch_or(
-        &mut self,
-        value: Value,
-        cases: impl IntoIterator<Item = u32>,
-    ) -> (Vec<Block>, Block) {
-        let cases = cases.into_iter().map(|case| (Case::Is(case), self.at.function.new_block(&[])));
-        let mut cases: Vec<(Case, Block)> = cases.collect();
-        let (blocks, other) = (cases.iter().map(|case| case.1).collect(), self.at.function.new_block(&[]));
-        cases.push((Case::Other, other));
-        self.at.end(Terminator::Switch(value, cases));
-        (blocks, other)
     }
 }

@@ -8,11 +8,10 @@ use super::LinearMemory;
 use super::header::{Header, Kind};
 
 impl LinearMemory<'_> {
-    pub(super) fn add_statics(&mut self, mir: &Module, graph: &CallGraph, memory: &mut Memory) {
+    pub(super) fn add_statics(&mut self, mir: &Module, used: &EntitySet<StaticId>, memory: &mut Memory) {
         let data = &mir.data;
         let immediates = data.classes.values().map(|class| class.immediates).max().unwrap_or(0);
         memory.start_data_at(immediates + 8);
-        let used = used_statics(mir, graph);
         for (id, value) in data.statics().iter().filter(|&(id, _)| used.contains(id)) {
             let (class, skew) = match *value {
                 Static::Cell(ctor, _) => (data.ctors[ctor].class, self.shapes[ctor].skew),
