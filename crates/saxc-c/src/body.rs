@@ -2,11 +2,25 @@
 
 use cranelift_entity::{EntityRef, EntitySet};
 use saxc_lir::analysis::{Cfg, Loops, cold_blocks};
-use saxc_lir::{Block, Body, Func, Inst, Local, Op, Operand, Terminator};
+use saxc_lir::{Block, Body, Func, Inst, Local, Op, Operand, Place, Terminator};
 
 use crate::cycles::{Part, frame_slots};
 use crate::expressions::{binary, constant, unary, width_suffix};
-use crate::names::{Names, commas, inner_type};
+use crate::names::{Names, commas, inner_type, quoted};
+
+/// Stands for the directive that ends a function's places, until [`number_own_lines`] knows the line.
+const OWN_LINES: &str = "#line own";
+
+pub(crate) fn number_own_lines(source: &str) -> String {
+    let mut numbered = String::new();
+    for (line, next) in source.lines().zip(2..) {
+        match line {
+            OWN_LINES => emit!(&mut numbered, "#line {next} __BASE_FILE__"),
+            _ => emit!(&mut numbered, "{line}"),
+        }
+    }
+    numbered
+}
 
 /// What keeps the locals and labels of `func` apart from those of the others in a part of a cycle.
 pub(crate) fn scope_of(func: Func) -> String {
@@ -61,17 +75,33 @@ impl<'a> BodyWriter<'a> {
             .map(|(position, &block)| self.terminator(block, next(position), &cold, &mut labelled))
             .collect();
         let is_endless = self.is_endless();
+        let mut place = self.body.insts().find_map(Inst::place);
         for (&block, ending) in order.iter().zip(endings) {
             if labelled.contains(block) {
                 emit!(out, "{}{block}:", self.scope);
             }
             for inst in &self.body.blocks[block].insts {
+                place = inst.place().or(place);
+                self.line_directive(out, place);
                 emit!(out, "    {}", self.statement(inst));
                 if is_endless && self.recurses(inst) {
                     emit!(out, "    KEEP_FRAME;");
                 }
             }
-            ending.lines().for_each(|line| emit!(out, "    {line}"));
+            for line in ending.lines() {
+                self.line_directive(out, place);
+                emit!(out, "    {line}");
+            }
+        }
+        if place.is_some() {
+            emit!(out, "{OWN_LINES}");
+        }
+    }
+
+    /// Every line needs one, or it would count as the next line of the source.
+    fn line_directive(&self, out: &mut String, place: Option<Place>) {
+        if let Some(place) = place.map(|place| &self.names.module.places[place]) {
+            emit!(out, "#line {} {}", place.line.max(1), quoted(place.file.name.as_bytes()));
         }
     }
 

@@ -4,7 +4,7 @@ use cranelift_entity::EntitySet;
 use saxc_lir::analysis::tail_call_cycles;
 use saxc_lir::{Error, Exported, Func, Module, Terminator};
 
-use crate::body::BodyWriter;
+use crate::body::{BodyWriter, number_own_lines};
 use crate::expressions::constant;
 use crate::interface::Interface;
 use crate::names::{Names, builtin, inner_type, quoted};
@@ -69,6 +69,9 @@ pub(crate) fn translate(module: &Module, options: &CBackend, part_size: usize) -
     if let Some((index, _)) = start {
         emit!(out, "#define START {}\n", interface.export_names[index]);
         out.push_str(&with_prefix(include_str!("../runtime/main.c"), prefix));
+    }
+    if !module.places.is_empty() {
+        source = number_own_lines(&source);
     }
     Ok(COutput { source, header })
 }

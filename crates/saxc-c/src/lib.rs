@@ -26,6 +26,7 @@
 //! | WASI for input, files, arguments, the environment and the clock | Imports with weak definitions, which see what the process does |
 //! | A recursion that exhausts the caller's stack | Ends the call of the export with `SAX_STACK_EXHAUSTED`, under glibc, macOS and FreeBSD |
 //! | `unreachable` | Ends the call of the export with `SAX_TRAPPED` |
+//! | The place of an instruction | `#line` |
 //! | Tail call | Constant stack space at every optimisation level |
 //!
 //! Characters that C does not allow in a name become `_`, and a name that is taken gets a number.

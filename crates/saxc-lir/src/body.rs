@@ -2,10 +2,11 @@
 
 use std::slice;
 
+use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use smallvec::SmallVec;
 
-use crate::{Block, Func, Local, Op, Operand, Signature, Type};
+use crate::{Block, Func, Local, Op, Operand, Place, Signature, Type};
 
 /// A reducible control-flow graph. Blocks that the entry does not reach are allowed, and ignored.
 #[derive(Clone, Debug, Default)]
@@ -102,19 +103,32 @@ impl BlockData {
 }
 
 /// An operation that reads all its arguments, then assigns its results, which are distinct.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Inst {
     /// What it does.
     pub op: Op,
     pub(crate) args: SmallVec<[Operand; 2]>,
     pub(crate) results: SmallVec<[Local; 2]>,
+    pub(crate) place: PackedOption<Place>,
+}
+
+/// Places do not count, so that they change nothing that a pass does.
+impl PartialEq for Inst {
+    fn eq(&self, other: &Self) -> bool {
+        (self.op, &self.args, &self.results) == (other.op, &other.args, &other.results)
+    }
 }
 
 impl Inst {
     /// `results = op(args)`.
     #[inline]
     pub fn new(op: Op, args: &[Operand], results: &[Local]) -> Self {
-        Inst { op, args: SmallVec::from_slice(args), results: SmallVec::from_slice(results) }
+        Inst { op, args: SmallVec::from_slice(args), results: SmallVec::from_slice(results), place: None.into() }
+    }
+
+    /// Where it came from, if that is known.
+    pub fn place(&self) -> Option<Place> {
+        self.place.expand()
     }
 
     /// `to = from`.

@@ -21,6 +21,7 @@ pub struct Builder<'m> {
     func: Func,
     body: Body,
     current: Option<Block>,
+    place: Option<crate::Place>,
 }
 
 impl<'m> Builder<'m> {
@@ -29,12 +30,17 @@ impl<'m> Builder<'m> {
         let locals = module.signature_of(func).params.iter().copied().collect();
         let mut body = Body { locals, blocks: PrimaryMap::with_capacity(16) };
         let current = Some(body.blocks.push(BlockData::default()));
-        Builder { module, func, body, current }
+        Builder { module, func, body, current, place: None }
     }
 
     /// A builder of no function, which drops its code: the text form computes constants with it.
     pub(crate) fn detached(module: &'m mut Module) -> Self {
-        Builder { module, func: Func::reserved_value(), body: Body::default(), current: None }
+        Builder { module, func: Func::reserved_value(), body: Body::default(), current: None, place: None }
+    }
+
+    /// Sets the place of the instructions that follow.
+    pub fn set_place(&mut self, place: Option<crate::Place>) {
+        self.place = place;
     }
 
     /// Gives the function its body.
@@ -100,7 +106,8 @@ impl<'m> Builder<'m> {
     }
 
     /// Appends an instruction as it is.
-    pub fn push(&mut self, inst: Inst) {
+    pub fn push(&mut self, mut inst: Inst) {
+        inst.place = inst.place.expand().or(self.place).into();
         if let Some(block) = self.current {
             self.body.blocks[block].insts.push(inst);
         }
@@ -122,7 +129,7 @@ impl<'m> Builder<'m> {
             widen_all(&mut args, &ty.params);
             ty.results.iter().for_each(|&ty| results.push(self.local(ty)));
         }
-        self.push(Inst { op, args, results: SmallVec::from_slice(&results) });
+        self.push(Inst { op, args, results: SmallVec::from_slice(&results), place: None.into() });
         results
     }
 

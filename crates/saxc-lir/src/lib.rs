@@ -30,6 +30,7 @@ mod memory;
 mod module;
 mod op;
 pub mod passes;
+mod places;
 mod print;
 mod prune;
 pub mod runtime;
@@ -46,6 +47,7 @@ pub use entities::{Block, Func, GcType, Global, Local, Signature};
 pub use memory::{Memory, PAGE_BYTES, Segment};
 pub use module::{Definition, Export, Exported, Function, GlobalData, Init, Module};
 pub use op::{Access, BinaryOp, Op, Region, UnaryOp, Width};
+pub use places::{Place, PlaceData, Places, SourceFile};
 pub use text::Library;
 pub use types::{Field, GcTypeData, Operand, SignatureData, Storage, Type};
 

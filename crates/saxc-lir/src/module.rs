@@ -18,6 +18,8 @@ pub struct Module {
     pub exports: Vec<Export>,
     /// The linear memory and its static data.
     pub memory: Memory,
+    /// What [`Inst::place`](crate::Inst::place) refers to.
+    pub places: crate::Places,
     signatures: PrimaryMap<Signature, SignatureData>,
     interned: FxHashMap<SignatureData, Signature>,
 }

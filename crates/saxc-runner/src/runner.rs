@@ -3,6 +3,8 @@
 mod error;
 mod huge_pages;
 mod patient;
+mod places;
+mod profile;
 mod system;
 mod wasi;
 
@@ -19,6 +21,7 @@ use wasmtime::{Collector, Config, Engine, Instance, Module, ProfilingStrategy, S
 pub use error::RunError;
 pub use huge_pages::expect_source;
 pub use patient::Patient;
+use places::Places;
 use system::Grants;
 pub use system::{Input, System};
 use wasi::Host;
@@ -201,7 +204,8 @@ impl Runner {
     }
 
     fn run_in(&self, module: &[u8], host: Host) -> Result<u8, RunError> {
-        let engine = Engine::new(&self.config(module)).map_err(RunError::engine)?;
+        let places = Places::of(module);
+        let engine = Engine::new(&self.config(module, places.is_some())).map_err(RunError::engine)?;
         let module = Module::from_binary(&engine, module).map_err(RunError::invalid_module)?;
 
         let (running, finished) = mpsc::channel::<()>();
@@ -210,7 +214,7 @@ impl Runner {
         let thread = thread.spawn(move || {
             let _hangs_up_when_done = running;
             huge_pages::for_stack(stack_bytes);
-            start(&module, host)
+            start(&module, host, places.as_ref())
         });
         let thread = thread.map_err(RunError::engine)?;
         if self.timeout.is_some_and(|limit| finished.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)) {
@@ -242,7 +246,7 @@ impl Runner {
         self.max_memory.map_or(bytes, |max| bytes.min(max.try_into().unwrap_or(usize::MAX)))
     }
 
-    fn config(&self, module: &[u8]) -> Config {
+    fn config(&self, module: &[u8], has_places: bool) -> Config {
         let stack_bytes = self.cap(self.stack_bytes);
         let mut config = Config::new();
         config
@@ -259,8 +263,11 @@ impl Runner {
             // The rest only pays for many instances, or for debuggers.
             .memory_init_cow(false)
             .table_lazy_init(false)
-            .generate_address_map(false)
+            .generate_address_map(has_places)
             .native_unwind_info(cfg!(windows) || self.perf_map);
+        if has_places {
+            config.wasm_backtrace_max_frames(std::num::NonZero::new(places::MOST_FRAMES));
+        }
         if self.perf_map {
             config.profiler(ProfilingStrategy::PerfMap);
         }
@@ -268,7 +275,7 @@ impl Runner {
     }
 }
 
-fn start(module: &Module, host: Host) -> Result<u8, RunError> {
+fn start(module: &Module, host: Host, places: Option<&Places>) -> Result<u8, RunError> {
     let mut store = Store::new(module.engine(), host);
     store.limiter(|host| &mut host.limits);
     store.set_epoch_deadline(1);
@@ -285,16 +292,44 @@ fn start(module: &Module, host: Host) -> Result<u8, RunError> {
     let flush = instance.get_typed_func::<(), ()>(&mut store, "_flush").ok();
     // A first call of `_flush` promises the module another after a trap, so that it may buffer freely.
     let promised = flush.as_ref().map_or(Ok(()), |flush| flush.call(&mut store, ()));
-    let Err(error) = promised.and_then(|()| start.call(&mut store, ())) else { return Ok(0) };
-    if let Some(flush) = flush.filter(|_| error.is::<wasmtime::Trap>()) {
-        store.set_epoch_deadline(u64::MAX / 2);
+    let ending = promised.and_then(|()| start.call(&mut store, ()));
+    store.set_epoch_deadline(u64::MAX / 2);
+    if let Some(flush) = flush.filter(|_| ending.as_ref().is_err_and(|error| error.is::<wasmtime::Trap>())) {
         // The trap is what to report, whatever becomes of the output that came before it.
         let _ = flush.call(&mut store, ());
     }
-    match (error::exit_status(&error), store.into_data().untold_failure) {
+    let mut status = ending.as_ref().map_or_else(error::exit_status, |()| Ok(0));
+    let mut report = String::new();
+    if let (Err(error), Some(places)) = (&ending, places) {
+        match (&mut status, own_trace_bytes(&instance, &mut store)) {
+            (Err(RunError::Stopped { procs, .. }), _) => *procs = places.chain(error, 0),
+            // If the module has said where it failed, that was the innermost frame.
+            (Ok(_), Some(bytes)) => {
+                report.extend(places.chain(error, usize::from(bytes > 0)).iter().map(|call| format!("  in {call}\n")));
+            }
+            _ => {}
+        }
+    }
+    report.extend(profile_table(&instance, &mut store));
+    let mut host = store.into_data();
+    // If standard error is closed, the status is all that is left to give.
+    let _ = host.stderr.write_all(report.as_bytes());
+    match (status, host.untold_failure) {
         (Ok(3), Some(cause)) => Err(RunError::stopped(format!("cannot write the output: {cause}"))),
         (status, _) => status,
     }
+}
+
+/// How much a module with places has itself said of where it failed; `None` if it has not failed.
+fn own_trace_bytes(instance: &Instance, store: &mut Store<Host>) -> Option<u32> {
+    let trace = instance.get_typed_func::<(), (u32, u32)>(&mut *store, "saxc_trace").ok()?;
+    let (address, length) = trace.call(store, ()).ok()?;
+    (address != 0).then_some(length)
+}
+
+fn profile_table(instance: &Instance, store: &mut Store<Host>) -> Option<String> {
+    let last_row = instance.get_typed_func::<(), u32>(&mut *store, profile::EXPORT).ok()?.call(&mut *store, ()).ok()?;
+    Some(profile::table(instance.get_memory(&mut *store, "memory")?.data(store), last_row))
 }
 
 #[derive(Clone, Default)]

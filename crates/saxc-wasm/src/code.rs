@@ -1,6 +1,6 @@
 //! Stack code: what the stages between LIR and bytes work on.
 
-use saxc_lir::{Block, Func, GcType, Local, Op, Operand, Signature, Type};
+use saxc_lir::{Block, Func, GcType, Local, Op, Operand, Place, Signature, Type};
 
 /// Whether a conditional branch is likely to be taken, if that is known.
 pub(crate) type Hint = Option<bool>;
@@ -19,6 +19,8 @@ pub(crate) enum Code {
     Enter(Block),
     /// The point where a block's terminator acts.
     Leave(Block),
+    /// The place of the code that follows, which takes no bytes either.
+    Place(Option<Place>),
     Push(Operand),
     Set(Local),
     Drop,

@@ -2,21 +2,29 @@
 
 use cranelift_entity::SecondaryMap;
 use saxc_lir::analysis::{Cfg, Liveness};
-use saxc_lir::{Block, Body, GcType, Operand, SignatureData};
+use saxc_lir::{Block, Body, GcType, Op, Operand, SignatureData};
 use wasm_encoder::{BlockType, BranchHint, Function, HeapType, RefType, ValType};
 
 use crate::casts::share_casts;
 use crate::code::{Code, Hint, Label};
 use crate::indices::Indices;
 use crate::operators::{constant, operation};
+use crate::places::Mark;
 use crate::slots::Slots;
 use crate::structure::structure;
+
+pub(crate) struct Encoded {
+    pub function: Function,
+    pub hints: Vec<BranchHint>,
+    /// With offsets from the start of the function.
+    pub marks: Vec<Mark>,
+}
 
 pub(crate) fn encode_function(
     indices: &Indices,
     signature: &SignatureData,
     body: &Body,
-) -> (Function, Vec<BranchHint>) {
+) -> Encoded {
     let cfg = Cfg::new(body);
     let liveness = Liveness::new(body, &cfg);
     let mut code = structure(body, &cfg, &liveness);
@@ -48,9 +56,10 @@ pub(crate) fn encode_function(
         depth: 0,
         label_depths: SecondaryMap::new(),
         hints: Vec::new(),
+        marks: Vec::new(),
     };
     encoder.sequence(&code);
-    (encoder.function, encoder.hints)
+    Encoded { function: encoder.function, hints: encoder.hints, marks: encoder.marks }
 }
 
 struct Encoder<'a> {
@@ -64,6 +73,7 @@ struct Encoder<'a> {
     /// The depth of the open scope that names each block. Its `Before` scope ends before its loop starts.
     label_depths: SecondaryMap<Block, u32>,
     hints: Vec<BranchHint>,
+    marks: Vec<Mark>,
 }
 
 impl Encoder<'_> {
@@ -80,6 +90,11 @@ impl Encoder<'_> {
                     if same(&self.slots, from, to) =>
                 {
                     self.function.instructions().local_tee(self.slots.of(to));
+                    rest
+                }
+                [Code::Place(place), ref rest @ ..] => {
+                    let is_call = matches!(rest, [Code::Op(Op::Call(_) | Op::CallRef(_), _), ..]);
+                    self.marks.push(Mark { offset: self.function.byte_len(), place, is_call });
                     rest
                 }
                 [ref item, ref rest @ ..] => {
@@ -111,7 +126,7 @@ impl Encoder<'_> {
         let heap_type = |ty| HeapType::Concrete(self.indices.gc_type(ty));
         let sink = &mut self.function.instructions();
         match *item {
-            Code::Enter(_) | Code::Leave(_) => sink,
+            Code::Enter(_) | Code::Leave(_) | Code::Place(_) => sink,
             Code::Push(Operand::Local(local)) => sink.local_get(self.slots.of(local)),
             Code::Push(value) => constant(sink, value),
             Code::Set(local) => sink.local_set(self.slots.of(local)),

@@ -35,6 +35,7 @@ mod encode;
 mod indices;
 mod limits;
 mod operators;
+mod places;
 mod rotate;
 mod sections;
 mod slots;
@@ -42,6 +43,9 @@ mod stackify;
 mod structure;
 
 use saxc_lir::{Backend, Error, Module, passes};
+use wasm_encoder::{CustomSection, Encode, Section};
+
+pub use crate::places::PLACES_SECTION;
 
 /// Emits a Wasm module, without the functions, imports and globals that no export reaches.
 #[derive(Clone, Debug)]
@@ -66,22 +70,52 @@ impl WasmBackend {
         self.names = names;
         self
     }
+
+    /// Like [`Backend::emit`], and also makes a source map from the module's places. The module says that the map is
+    /// at `url`, which may be relative to its own.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Backend::emit`].
+    pub fn emit_with_source_map(&self, mut module: Module, url: &str) -> Result<Mapped, Error> {
+        self.prepare(&mut module)?;
+        let (mut bytes, marks) = sections::encode_module(&module, self.names)?;
+        let mut data = Vec::new();
+        url.encode(&mut data);
+        CustomSection { name: "sourceMappingURL".into(), data: data.into() }.append_to(&mut bytes);
+        Ok(Mapped { bytes, source_map: places::source_map(&module.places, &marks) })
+    }
+
+    fn prepare(&self, module: &mut Module) -> Result<(), Error> {
+        if !self.prepared || cfg!(debug_assertions) {
+            module.verify()?;
+        }
+        if !self.prepared {
+            passes::simplify(module);
+            module.remove_unused();
+        }
+        passes::fit_limits(module, &passes::Limits::default())?;
+        module.funcs.values_mut().filter_map(|function| function.body_mut()).for_each(rotate::rotate_loops);
+        Ok(())
+    }
+}
+
+/// A binary module and its source map.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mapped {
+    /// The module.
+    pub bytes: Vec<u8>,
+    /// The map, as JSON.
+    pub source_map: String,
 }
 
 impl Backend for WasmBackend {
     type Output = Vec<u8>;
 
     fn emit(&self, mut module: Module) -> Result<Vec<u8>, Error> {
-        if !self.prepared || cfg!(debug_assertions) {
-            module.verify()?;
-        }
-        if !self.prepared {
-            passes::simplify(&mut module);
-            module.remove_unused();
-        }
-        passes::fit_limits(&mut module, &passes::Limits::default())?;
-        module.funcs.values_mut().filter_map(|function| function.body_mut()).for_each(rotate::rotate_loops);
-        sections::encode_module(&module, self.names)
+        self.prepare(&mut module)?;
+        Ok(sections::encode_module(&module, self.names)?.0)
     }
 }
 

@@ -9,18 +9,20 @@ use wasm_encoder::{
     NameSection, Section, StorageType, StructType, SubType, TypeSection,
 };
 
-use crate::encode::encode_function;
+use crate::encode::{Encoded, encode_function};
 use crate::indices::Indices;
 use crate::limits::check_limits;
 use crate::operators::constant;
+use crate::places::{self, Mark};
 
 /// Names are cut to this length: engines refuse very long ones, and nobody reads them.
 const MAX_NAME_BYTES: usize = 1000;
 
-pub(crate) fn encode_module(module: &Module, names: bool) -> Result<Vec<u8>, Error> {
+/// Also returns where the code of each place is, in order.
+pub(crate) fn encode_module(module: &Module, names: bool) -> Result<(Vec<u8>, Vec<Mark>), Error> {
     let indices = &Indices::new(module);
     check_limits(indices)?;
-    let (imports, functions, hints, code) = functions(indices);
+    let Functions { imports, functions, hints, code, mut marks } = functions(indices);
     let mut bytes = wasm_encoder::Module::new().finish();
     append(&mut bytes, types(indices), TypeSection::is_empty);
     append(&mut bytes, imports, ImportSection::is_empty);
@@ -30,12 +32,19 @@ pub(crate) fn encode_module(module: &Module, names: bool) -> Result<Vec<u8>, Err
     exports(indices).append_to(&mut bytes);
     append(&mut bytes, referenced_functions(indices), ElementSection::is_empty);
     append(&mut bytes, hints, BranchHints::is_empty);
+    let code_bytes = code.byte_len();
     append(&mut bytes, code, CodeSection::is_empty);
+    for mark in &mut marks {
+        mark.offset += bytes.len() - code_bytes;
+    }
     append(&mut bytes, data(module), DataSection::is_empty);
     if names {
         function_names(indices).append_to(&mut bytes);
     }
-    Ok(bytes)
+    if !module.places.is_empty() {
+        places::section(&module.places, &marks).append_to(&mut bytes);
+    }
+    Ok((bytes, marks))
 }
 
 fn append<S: Section>(bytes: &mut Vec<u8>, section: S, is_empty: fn(&S) -> bool) {
@@ -87,24 +96,40 @@ fn gc_type(indices: &Indices, ty: GcType, is_final: bool) -> SubType {
     }
 }
 
-fn functions(indices: &Indices) -> (ImportSection, FunctionSection, BranchHints, CodeSection) {
-    let (mut imports, mut functions) = (ImportSection::new(), FunctionSection::new());
-    let (mut all_hints, mut code) = (BranchHints::new(), CodeSection::new());
+#[derive(Default)]
+struct Functions {
+    imports: ImportSection,
+    functions: FunctionSection,
+    hints: BranchHints,
+    code: CodeSection,
+    /// With offsets from the first body.
+    marks: Vec<Mark>,
+}
+
+fn functions(indices: &Indices) -> Functions {
+    let mut all = Functions::default();
     for &func in &indices.funcs {
         let function = &indices.module.funcs[func];
         let ty = indices.signature(function.signature);
         if let Definition::Import { module, name } = &function.definition {
-            imports.import(module, name, EntityType::Function(ty));
+            all.imports.import(module, name, EntityType::Function(ty));
         } else if let Some(body) = function.body() {
-            let (encoded, hints) = encode_function(indices, indices.module.signature_of(func), body);
-            functions.function(ty);
-            code.function(&encoded);
+            let Encoded { function, hints, marks } = encode_function(indices, indices.module.signature_of(func), body);
+            all.functions.function(ty);
+            all.code.function(&function);
             if !hints.is_empty() {
-                all_hints.function_hints(indices.func(func), hints);
+                all.hints.function_hints(indices.func(func), hints);
+            }
+            // What comes before a function's first operation has the place of that, and the next function has none.
+            let (start, end) = (all.code.byte_len() - function.byte_len(), all.code.byte_len());
+            if let Some(&first) = marks.first() {
+                all.marks.push(Mark { offset: start, is_call: false, ..first });
+                all.marks.extend(marks.iter().map(|&mark| Mark { offset: start + mark.offset, ..mark }));
+                all.marks.push(Mark { offset: end, place: None, is_call: false });
             }
         }
     }
-    (imports, functions, all_hints, code)
+    all
 }
 
 fn memory(module: &Module) -> MemorySection {

@@ -22,13 +22,15 @@ pub(crate) struct Stackifier<'a> {
     body: &'a Body,
     liveness: &'a Liveness,
     demand: Vec<Demand>,
+    has_places: bool,
     /// Each with the type that it must be cast to.
     wanted: Vec<(Operand, Option<GcType>)>,
 }
 
 impl<'a> Stackifier<'a> {
     pub fn new(body: &'a Body, liveness: &'a Liveness) -> Self {
-        Stackifier { body, liveness, demand: vec![Demand::default(); body.locals.len()], wanted: Vec::new() }
+        let has_places = body.insts().any(|inst| inst.place().is_some());
+        Stackifier { body, liveness, has_places, demand: vec![Demand::default(); body.locals.len()], wanted: Vec::new() }
     }
 
     /// Appends code that runs `block` and leaves the operands of its terminator on the stack.
@@ -94,6 +96,10 @@ impl<'a> Stackifier<'a> {
         };
         if op != Op::Copy {
             code.push(Code::Op(op, args.first().map_or(Type::I32, |&first| self.body.type_of(first))));
+            // A call with no place must not seem to have that of the code before it.
+            if inst.place().is_some() || self.has_places && matches!(op, Op::Call(_) | Op::CallRef(_)) {
+                code.push(Code::Place(inst.place()));
+            }
         }
         for (index, &arg) in args.iter().enumerate() {
             self.want(arg, cast_of_argument(op, index));
@@ -115,6 +121,10 @@ pub(crate) fn finish_condition(code: &mut Vec<Code>, mut negate: bool) {
     const EQZ: Code = Code::Op(Op::Unary(UnaryOp::Eqz), Type::I32);
     loop {
         match code[..] {
+            [.., Code::Place(_)] => _ = code.pop(),
+            [.., Code::Push(Operand::I32(0)), Code::Place(_), Code::Op(Op::Binary(BinaryOp::Ne), _)] => {
+                code.truncate(code.len() - 3)
+            }
             [.., Code::Op(Op::Unary(UnaryOp::Eqz), Type::I32)] => {
                 code.pop();
                 negate = !negate;

@@ -9,6 +9,7 @@ function member(object, key) {
 // One instance of the module.
 class Host {
   wasm;
+  places;
   handles = new WeakMap();
   depth = 0;
   // Whether the program is in the middle of reading or writing, where it cannot take a call.
@@ -42,7 +43,7 @@ class Host {
     this.expectCall();
     this.depth++;
     try {
-      return this.wasm[name](...numbers);
+      return this.places ? this.places.watch(() => this.wasm[name](...numbers)) : this.wasm[name](...numbers);
     } catch (error) {
       if (this.depth === 1) this.wasm.saxc_reset?.();
       throw error === this.thrown && !isOverflow(error) ? error : this.explain(error);
@@ -52,14 +53,21 @@ class Host {
   }
 
   explain(cause) {
+    const [traceAddress, traceLength] = this.wasm.saxc_trace?.() ?? [];
+    const chain = this.places?.chain(cause, traceLength > 0) ?? "";
+    // A command has written its message and its own trace, and then exited.
+    if (traceAddress && cause instanceof Exit && chain) this.output.hold(2, encoder.encode(chain));
+    const lines = (traceAddress ? decode(this.view(Uint8Array, traceAddress, traceLength)) : "") + chain;
+    const failure = (message) => new SaxError(lines ? `${message}\n${lines.trimEnd()}` : message, { cause });
+
     const [address, length] = this.wasm.saxc_failure?.() ?? [];
-    if (address) return new SaxError(decode(this.view(Uint8Array, address, length)), { cause });
+    if (address) return failure(decode(this.view(Uint8Array, address, length)));
     if (cause instanceof Exit) return cause;
     this.wasm._flush?.();
-    if (isOverflow(cause)) return new SaxError("stack exhausted", { cause });
+    if (isOverflow(cause)) return failure("stack exhausted");
     // V8 allows a Wasm GC array fewer elements than Sax does.
     const isTooLarge = cause instanceof WebAssembly.RuntimeError && /array is too large/.test(cause.message);
-    return isTooLarge ? new SaxError("out of memory", { cause }) : cause;
+    return isTooLarge ? failure("out of memory") : cause;
   }
 
   // Output is passed on only once the result has been copied out of the program.
@@ -148,7 +156,9 @@ export async function load({ source, imports, write, ...world } = {}) {
   const host = new Host(write);
   const wrapped = Object.assign(Object.create(null), { wasi_snapshot_preview1: system(host, world) });
   for (const proc of IMPORTS) (wrapped[proc.module] ??= Object.create(null))[proc.name] = host.wrapImport(proc, imports);
-  host.wasm = (await WebAssembly.instantiate(await compile(source ?? undefined), wrapped)).exports;
+  const module = await compile(source ?? undefined);
+  host.wasm = (await WebAssembly.instantiate(module, wrapped)).exports;
+  host.places = Places.of(module);
   world.wasi?.initialize({ exports: { memory: host.wasm.memory } });
   // This first call promises the module another after a trap, so that it may buffer freely.
   host.wasm._flush?.();

@@ -12,9 +12,10 @@ use saxc_lir::Definition;
 use crate::pipeline::Planned;
 use crate::{Loader, Options};
 
-const RUNTIME: [&str; 3] = [
+const RUNTIME: [&str; 4] = [
     include_str!("../runtime/values.mjs"),
     include_str!("../runtime/system.mjs"),
+    include_str!("../runtime/places.mjs"),
     include_str!("../runtime/loader.mjs"),
 ];
 

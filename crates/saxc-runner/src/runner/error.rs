@@ -38,7 +38,8 @@ pub enum RunError {
     Stopped {
         /// The cause, such as `stack exhausted`.
         message: String,
-        /// The innermost procs that were running, innermost first, with no name twice in a row.
+        /// The innermost procs that were running, innermost first, with no name twice in a row. For a module
+        /// that was built with places, each is followed by ` at FILE:LINE:COLUMN`.
         procs: Vec<String>,
     },
     /// A folder that was given to [`Runner::dir`](super::Runner::dir) cannot be opened.
