@@ -123,7 +123,12 @@ impl Inst {
     /// `results = op(args)`.
     #[inline]
     pub fn new(op: Op, args: &[Operand], results: &[Local]) -> Self {
-        Inst { op, args: SmallVec::from_slice(args), results: SmallVec::from_slice(results), place: None.into() }
+        Inst {
+            op,
+            args: SmallVec::from_slice(args),
+            results: SmallVec::from_slice(results),
+            place: None.into(),
+        }
     }
 
     /// Where it came from, if that is known.

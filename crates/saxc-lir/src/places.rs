@@ -55,7 +55,8 @@ impl PlaceData {
 
 impl fmt::Display for PlaceData {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [function, file] = [&*self.function, &*self.file.name].map(|text| text.replace(char::is_control, " "));
+        let [function, file] =
+            [&*self.function, &*self.file.name].map(|text| text.replace(char::is_control, " "));
         write!(f, "in {function} at {file}:{}:{}", self.line, self.column)
     }
 }

@@ -333,6 +333,9 @@ impl Objects for LinearMemory<'_> {
 
     fn build_string(&mut self, e: &mut Emitter<'_, '_>, routine: Routine, args: &[Scalar]) -> Local {
         let (length, fill) = match routine {
+            Routine::Slice if self.counted => {
+                return e.value_of(Runtime::CountedSlice, &[0, 1, 2].map(|index| args[index].operand));
+            }
             Routine::Slice => (args[2].operand, Runtime::FillSlice),
             Routine::Concat if self.counted => {
                 return e.value_of(Runtime::Append, &[args[0].operand, args[1].operand]);

@@ -305,7 +305,9 @@ fn start(module: &Module, host: Host, places: Option<&Places>) -> Result<u8, Run
             (Err(RunError::Stopped { procs, .. }), _) => *procs = places.chain(error, 0),
             // If the module has said where it failed, that was the innermost frame.
             (Ok(_), Some(bytes)) => {
-                report.extend(places.chain(error, usize::from(bytes > 0)).iter().map(|call| format!("  in {call}\n")));
+                report.extend(
+                    places.chain(error, usize::from(bytes > 0)).iter().map(|call| format!("  in {call}\n")),
+                );
             }
             _ => {}
         }
@@ -328,7 +330,8 @@ fn own_trace_bytes(instance: &Instance, store: &mut Store<Host>) -> Option<u32> 
 }
 
 fn profile_table(instance: &Instance, store: &mut Store<Host>) -> Option<String> {
-    let last_row = instance.get_typed_func::<(), u32>(&mut *store, profile::EXPORT).ok()?.call(&mut *store, ()).ok()?;
+    let last_row =
+        instance.get_typed_func::<(), u32>(&mut *store, profile::EXPORT).ok()?.call(&mut *store, ()).ok()?;
     Some(profile::table(instance.get_memory(&mut *store, "memory")?.data(store), last_row))
 }
 

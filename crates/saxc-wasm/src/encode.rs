@@ -20,11 +20,7 @@ pub(crate) struct Encoded {
     pub marks: Vec<Mark>,
 }
 
-pub(crate) fn encode_function(
-    indices: &Indices,
-    signature: &SignatureData,
-    body: &Body,
-) -> Encoded {
+pub(crate) fn encode_function(indices: &Indices, signature: &SignatureData, body: &Body) -> Encoded {
     let cfg = Cfg::new(body);
     let liveness = Liveness::new(body, &cfg);
     let mut code = structure(body, &cfg, &liveness);

@@ -50,9 +50,13 @@ pub(crate) fn source_map(places: &Places, marks: &[Mark]) -> String {
             push_quantity(&mut mappings, field - std::mem::replace(previous, field));
         }
     }
-    let list = |part: fn(&SourceFile) -> &str| files.iter().map(|file| quoted(part(file))).collect::<Vec<_>>().join(",");
+    let list = |part: fn(&SourceFile) -> &str| {
+        files.iter().map(|file| quoted(part(file))).collect::<Vec<_>>().join(",")
+    };
     let (names, texts) = (list(|file| &file.name), list(|file| &file.text));
-    format!(r#"{{"version":3,"sources":[{names}],"sourcesContent":[{texts}],"names":[],"mappings":"{mappings}"}}"#)
+    format!(
+        r#"{{"version":3,"sources":[{names}],"sourcesContent":[{texts}],"names":[],"mappings":"{mappings}"}}"#
+    )
 }
 
 /// Five bits to a digit of base 64, from the lowest, which is the sign.

@@ -114,7 +114,8 @@ fn functions(indices: &Indices) -> Functions {
         if let Definition::Import { module, name } = &function.definition {
             all.imports.import(module, name, EntityType::Function(ty));
         } else if let Some(body) = function.body() {
-            let Encoded { function, hints, marks } = encode_function(indices, indices.module.signature_of(func), body);
+            let Encoded { function, hints, marks } =
+                encode_function(indices, indices.module.signature_of(func), body);
             all.functions.function(ty);
             all.code.function(&function);
             if !hints.is_empty() {

@@ -30,7 +30,13 @@ pub(crate) struct Stackifier<'a> {
 impl<'a> Stackifier<'a> {
     pub fn new(body: &'a Body, liveness: &'a Liveness) -> Self {
         let has_places = body.insts().any(|inst| inst.place().is_some());
-        Stackifier { body, liveness, has_places, demand: vec![Demand::default(); body.locals.len()], wanted: Vec::new() }
+        Stackifier {
+            body,
+            liveness,
+            has_places,
+            demand: vec![Demand::default(); body.locals.len()],
+            wanted: Vec::new(),
+        }
     }
 
     /// Appends code that runs `block` and leaves the operands of its terminator on the stack.

@@ -84,7 +84,8 @@ impl LinearMemory<'_> {
                 let rest = e.code.sub(count, 1);
                 e.code.branch(rest, others, last);
                 e.code.switch_to(last);
-                e.call(Runtime::Destroy, &[reference]);
+                let is_string = matches!(value.rep, Rep::Ptr(class) if e.data.classes[class].form == saxc_mir::Form::Bytes);
+                e.call(if is_string { Runtime::DestroyString } else { Runtime::Destroy }, &[reference]);
                 e.code.jump(done);
                 e.code.switch_to(others);
                 e.code.store(Width::I32, reference, 0, rest);

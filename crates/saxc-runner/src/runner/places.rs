@@ -18,10 +18,11 @@ pub(super) struct Places {
 
 impl Places {
     pub(super) fn of(module: &[u8]) -> Option<Self> {
-        let section = Parser::new(0).parse_all(module).map_while(Result::ok).find_map(|payload| match payload {
-            Payload::CustomSection(section) if section.name() == SECTION => Some(section.data()),
-            _ => None,
-        })?;
+        let section =
+            Parser::new(0).parse_all(module).map_while(Result::ok).find_map(|payload| match payload {
+                Payload::CustomSection(section) if section.name() == SECTION => Some(section.data()),
+                _ => None,
+            })?;
         let mut all = Self::default();
         for line in str::from_utf8(section).ok()?.lines() {
             let (kind, rest) = line.split_once(' ')?;
@@ -39,11 +40,15 @@ impl Places {
     /// are left out, with those that were inlined around them.
     pub(super) fn chain(&self, error: &wasmtime::Error, skipped: usize) -> Vec<String> {
         let frames = error.downcast_ref::<WasmBacktrace>().map_or(&[][..], WasmBacktrace::frames);
-        let mut calls: Vec<usize> =
-            frames.iter().filter_map(|frame: &FrameInfo| self.calls.get(&frame.module_offset()?).copied()).skip(skipped).collect();
+        let mut calls: Vec<usize> = frames
+            .iter()
+            .filter_map(|frame: &FrameInfo| self.calls.get(&frame.module_offset()?).copied())
+            .skip(skipped)
+            .collect();
         calls.dedup();
         let place = |number: usize| self.places.get(number.checked_sub(1)?);
-        let inlined = |call| std::iter::successors(place(call), |inner| place(inner.0)).map(|it| it.1.clone());
+        let inlined =
+            |call| std::iter::successors(place(call), |inner| place(inner.0)).map(|it| it.1.clone());
         let mut lines: Vec<String> = calls.into_iter().flat_map(inlined).take(MOST_FRAMES).collect();
         lines.dedup();
         lines
