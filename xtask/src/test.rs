@@ -16,6 +16,9 @@ pub struct Test {
     /// Only this memory model, and the interpreter
     #[arg(long, value_parser = tools::MEMORY_MODELS)]
     memory: Option<String>,
+    /// Run each file without each pass in turn, and not only without two
+    #[arg(long)]
+    every_pass: bool,
     /// Only the C target, compiled by this compiler at `-O2` under the address and undefined-behaviour sanitisers
     #[arg(long, value_name = "COMPILER", conflicts_with = "bless")]
     sanitise: Option<String>,
@@ -32,6 +35,7 @@ impl Test {
             ("SAXC_TEST_CC", compiler.as_deref()),
             ("SAXC_TEST_FILTER", self.filter.as_deref()),
             ("SAXC_TEST_BLESS", self.bless.then_some("1")),
+            ("SAXC_TEST_EVERY_PASS", self.every_pass.then_some("1")),
             ("SAXC_TEST_MEMORY", self.memory.as_deref()),
         ];
         let mut cargo = tools::cargo();

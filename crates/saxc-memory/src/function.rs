@@ -1,22 +1,20 @@
-//! Lowers one function: its control flow, its calls, and the edits of its plan of counts.
+//! Lowers one function: its control flow and its calls.
 
 mod inst;
 mod twins;
 
-use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use saxc_lir::{Error, Func, Local, Operand, Type};
-use saxc_mir::{Block, Case, Cfg, Failure, FuncId, Function, Inst, Op, Rep, Role, Terminator, Value};
-use saxc_rc::{Edit, FunctionPlan, Token};
+use saxc_mir::{Block, Case, Cfg, Failure, FuncId, Function, Rep, Role, Terminator, Token, TokenOrigin, Value};
 use smallvec::SmallVec;
 
 use crate::cases::Cases;
-use crate::counts::{Counts, site};
 use crate::emitter::{Bitmaps, Emitter, Linker};
-use crate::objects::{Objects, Reuse, Scalar, TokenSource};
+use crate::objects::{Objects, Reuse, Scalar};
 
 /// Past this size a function calls routines for its fast paths, or it would be slow to compile.
-const HUGE: usize = 3000;
+const HUGE: usize = 4000;
 
 /// What the later stages need to know about a function.
 pub(crate) struct Lowered {
@@ -30,15 +28,10 @@ struct Lowerer<'a, 'm> {
     e: Emitter<'a, 'm>,
     objects: &'a mut dyn Objects,
     function: &'m Function,
-    plan: &'a FunctionPlan,
-    held: &'a EntitySet<Value>,
     locals: SecondaryMap<Value, Option<Local>>,
     blocks: SecondaryMap<Block, Option<saxc_lir::Block>>,
-    tokens: Vec<Local>,
-    token_sources: Vec<TokenSource>,
+    tokens: PrimaryMap<Token, Local>,
     failures: FxHashMap<Failure, saxc_lir::Block>,
-    /// For each case of a switch on an immediate, the value that is one there.
-    immediates: SecondaryMap<Block, Option<Value>>,
 }
 
 pub(crate) fn lower(
@@ -46,29 +39,14 @@ pub(crate) fn lower(
     lir: &mut saxc_lir::Module,
     objects: &mut dyn Objects,
     id: FuncId,
-    counts: &Counts,
 ) -> Result<Lowered, Error> {
-    let (plan, held) = (counts.of(id), &counts.held[id]);
     let (function, func) = (&linker.mir.functions[id], linker.func(id));
     let mut e = Emitter::new(linker, lir, func);
     e.is_program = function.role != Role::Printer;
     e.compact = !e.linker.options.optimise || !e.is_program || function.size() > HUGE;
-    let tokens = plan.token_origins().iter().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
+    let tokens = function.tokens.keys().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
     let (locals, blocks) = (sized(function.value_count()), sized(function.blocks.len()));
-    let (failures, immediates) = Default::default();
-    let mut lowerer = Lowerer {
-        e,
-        objects,
-        function,
-        plan,
-        held,
-        locals,
-        blocks,
-        tokens,
-        token_sources: token_sources(function, plan),
-        failures,
-        immediates,
-    };
+    let mut lowerer = Lowerer { e, objects, function, locals, blocks, tokens, failures: FxHashMap::default() };
     for (position, &param) in function.params().iter().enumerate() {
         lowerer.locals[param] = Some(lowerer.e.code.param(position));
     }
@@ -85,31 +63,12 @@ fn sized<K: EntityRef, V: Clone + Default>(len: usize) -> SecondaryMap<K, V> {
     table
 }
 
-fn token_sources(function: &Function, plan: &FunctionPlan) -> Vec<TokenSource> {
-    let source = |origin: &saxc_rc::Site| match function.blocks[Block::from_u32(origin.block.0)].insts
-        [origin.index as usize]
-        .op
-    {
-        Op::Open(_) => TokenSource::Linear,
-        _ => TokenSource::UniqueOrCopy,
-    };
-    let mut sources: Vec<TokenSource> = plan.token_origins().iter().map(source).collect();
-    for (_, edit) in plan.edits() {
-        if let Edit::FreeToken(token) = edit
-            && let source @ TokenSource::UniqueOrCopy = &mut sources[token.0 as usize]
-        {
-            *source = TokenSource::UniqueOrNull;
-        }
-    }
-    sources
-}
-
-impl<'m> Lowerer<'_, 'm> {
+impl Lowerer<'_, '_> {
     fn roots(&mut self) -> SecondaryMap<Local, Option<Operand>> {
         let mut roots = SecondaryMap::new();
         let values =
             self.locals.iter().filter_map(|(value, &local)| Some((local?, self.function.rep(value))));
-        for (local, rep) in values.chain(self.tokens.iter().map(|&token| (token, Rep::Weak))) {
+        for (local, rep) in values.chain(self.tokens.values().map(|&token| (token, Rep::Weak))) {
             if self.objects.is_root(rep) {
                 roots[local] = Some(if let Rep::Any(var) = rep { self.e.tag(var) } else { 1.into() });
             }
@@ -162,35 +121,18 @@ impl<'m> Lowerer<'_, 'm> {
         if matches!(data.end, Terminator::Unreachable) && block != Function::ENTRY {
             self.e.code.mark_cold();
         }
-        // A closure reads its captured tags first, and an unused argument cannot be released before that.
-        let mut waiting = Vec::new();
-        for index in 0..=data.insts.len() {
-            if !self.has_tags() {
-                self.bind_tags();
-            }
-            for edit in
-                std::mem::take(&mut waiting).into_iter().chain(self.plan.edits_before(site(block, index)))
-            {
-                match edit {
-                    Edit::Release(_) if !self.has_tags() && index < data.insts.len() => waiting.push(edit),
-                    _ => self.edit(edit, self.immediates[block]),
-                }
-            }
-            match data.insts.get(index) {
-                Some(inst) => self.inst(block, index, inst),
-                None => self.terminator(&data.end),
-            }
+        for (index, inst) in data.insts.iter().enumerate() {
+            self.bind_tags();
+            self.inst(block, index, inst);
         }
-    }
-
-    fn has_tags(&self) -> bool {
-        self.e.tags.len() == self.function.tags.len()
+        self.bind_tags();
+        self.terminator(&data.end);
     }
 
     /// Once all the tags are defined, leaves a block in which to compute bitmaps from them.
     fn bind_tags(&mut self) {
         let tags = &self.function.tags;
-        if tags.iter().all(|&(_, tag)| self.locals[tag].is_some() || self.function.as_constant(tag).is_some())
+        if self.e.tags.len() < tags.len() && tags.iter().all(|&(_, tag)| self.locals[tag].is_some() || self.function.as_constant(tag).is_some())
         {
             self.e.tags = tags.iter().map(|&(var, tag)| (var, self.scalar(tag).operand)).collect();
             let (bitmaps, rest) = (self.e.code.block(), self.e.code.block());
@@ -200,44 +142,11 @@ impl<'m> Lowerer<'_, 'm> {
         }
     }
 
-    fn inst_at(&self, site: saxc_rc::Site) -> &'m Inst {
-        &self.function.blocks[Block::from_u32(site.block.0)].insts[site.index as usize]
-    }
-
     /// Runs `action` on the dead cell in a token.
     fn with_token<T>(&mut self, token: Token, action: impl FnOnce(&mut Self, Reuse<'_>) -> T) -> T {
-        let origin = self.inst_at(self.plan.token_origins()[token.0 as usize]);
-        let (Op::Project(ctor) | Op::Open(ctor)) = origin.op else {
-            unreachable!("only a read makes a token")
-        };
-        let (fields, source) = (self.scalars(&origin.results), self.token_sources[token.0 as usize]);
-        action(self, Reuse { token: self.tokens[token.0 as usize], source, ctor, fields: &fields })
-    }
-
-    fn edit(&mut self, edit: &Edit, immediate: Option<Value>) {
-        match *edit {
-            Edit::Retain(value) | Edit::Release(value) if Some(Value::from_u32(value.0)) == immediate => {}
-            Edit::Retain(value) => {
-                let value = self.scalar(Value::from_u32(value.0));
-                self.objects.retain(&mut self.e, value);
-            }
-            Edit::Release(value) => {
-                let value = self.scalar(Value::from_u32(value.0));
-                self.objects.release(&mut self.e, value);
-            }
-            Edit::FreeToken(token) => {
-                self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse))
-            }
-            Edit::Unpack { cell, project, ref keep, token } => {
-                let (cell, project) = (self.scalar(Value::from_u32(cell.0)), self.inst_at(project));
-                let Op::Project(ctor) = project.op else { unreachable!("only a projected cell is unpacked") };
-                let fields: Vec<_> =
-                    self.scalars(&project.results).into_iter().zip(keep.iter().copied()).collect();
-                let token =
-                    token.map(|token| (self.tokens[token.0 as usize], self.token_sources[token.0 as usize]));
-                self.objects.unpack(&mut self.e, cell.operand, ctor, &fields, token);
-            }
-        }
+        let TokenOrigin { source, ctor, ref fields } = self.function.tokens[token];
+        let fields = self.scalars(fields);
+        action(self, Reuse { token: self.tokens[token], source, ctor, fields: &fields })
     }
 
     fn terminator(&mut self, end: &Terminator) {
@@ -251,7 +160,7 @@ impl<'m> Lowerer<'_, 'm> {
             }
             Terminator::Switch(value, cases) => {
                 let scalar = self.scalar(*value);
-                let merged = twins::merge(self.function, self.plan, *value, cases);
+                let merged = twins::merge(self.function, *value, cases);
                 let mut targets = Cases::default();
                 for (case, block) in merged {
                     match case {
@@ -262,9 +171,6 @@ impl<'m> Lowerer<'_, 'm> {
                 let Rep::Ptr(class) = scalar.rep else {
                     return targets.branch_on(&mut self.e.code, scalar.operand);
                 };
-                let immediates =
-                    cases.iter().filter(|case| case.0 < Case::Is(self.e.data.classes[class].immediates));
-                immediates.for_each(|&(_, block)| self.immediates[block] = Some(*value));
                 self.objects.switch(&mut self.e, class, scalar.operand, &targets);
             }
             Terminator::Return(values) => {

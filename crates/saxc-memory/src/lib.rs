@@ -1,6 +1,6 @@
 //! Lowers MIR to LIR under a [`MemoryModel`], and links the run-time routines that it needs.
 //!
-//! 1. [`Counts`] plans retains, releases and reuse, by way of `saxc-rc`.
+//! 1. [`Lowering::count`] puts retains, releases and reuse into MIR, by way of `saxc-rc`.
 //! 2. Each function is lowered. Control flow and arithmetic are the same for every model; what
 //!    touches a cell goes through the representation of objects that the model's [`Discipline`] picks.
 //! 3. Under a tracing model, `saxc-shadow-stack` says which references to spill.
@@ -17,7 +17,6 @@ mod emitter;
 mod engine;
 mod entry;
 mod function;
-mod held;
 mod host;
 mod linear;
 mod model;
@@ -30,9 +29,8 @@ mod shadow;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use saxc_lir::{Error, Library, passes};
-use saxc_mir::{CallGraph, Module};
+use saxc_mir::{CallGraph, Data, Module};
 
-pub use crate::counts::Counts;
 use crate::emitter::Linker;
 use crate::engine::EngineObjects;
 pub use crate::entry::{FAILURE_EXPORT, RESET_EXPORT};
@@ -77,36 +75,46 @@ impl Default for Options {
     }
 }
 
-fn objects_for<'a>(module: &Module, model: &'a mut dyn MemoryModel) -> Box<dyn Objects + 'a> {
-    match model.discipline() {
-        Discipline::Counted | Discipline::Traced => Box::new(LinearMemory::new(&module.data, model)),
-        Discipline::Engine => Box::new(EngineObjects::new(&module.data)),
+/// Takes one module from MIR to LIR: first [`Lowering::count`], and then [`Lowering::lower`].
+pub struct Lowering<'a> {
+    objects: Box<dyn Objects + 'a>,
+    discipline: Discipline,
+    heap_pointer: Option<&'static str>,
+    options: Options,
+}
+
+impl<'a> Lowering<'a> {
+    /// Works out where everything is in the cells of `data`.
+    pub fn new(data: &Data, model: &'a mut dyn MemoryModel, options: Options) -> Self {
+        let (discipline, heap_pointer) = (model.discipline(), model.heap_pointer());
+        let objects: Box<dyn Objects> = match discipline {
+            Discipline::Counted | Discipline::Traced => Box::new(LinearMemory::new(data, model)),
+            Discipline::Engine => Box::new(EngineObjects::new(data)),
+        };
+        Self { objects, discipline, heap_pointer, options }
+    }
+
+    /// Puts retains, releases and reuse into the functions of `graph`.
+    ///
+    /// # Errors
+    ///
+    /// The module is malformed.
+    pub fn count(&mut self, module: &mut Module, graph: &CallGraph) -> Result<(), Error> {
+        counts::insert(module, graph, &*self.objects, self.options.counts)
+    }
+
+    /// Lowers the functions of `graph`, and links the routines that they need.
+    ///
+    /// # Errors
+    ///
+    /// The module is malformed, or the model lacks a routine.
+    pub fn lower(self, module: &Module, graph: &CallGraph) -> Result<saxc_lir::Module, Error> {
+        lower(self, module, graph)
     }
 }
 
-/// Plans the counting of a module.
-///
-/// # Errors
-///
-/// The module is malformed.
-pub fn plan_counts(module: &Module, model: &mut dyn MemoryModel, options: &Options) -> Result<Counts, Error> {
-    Counts::plan(module, &*objects_for(module, model), options.counts)
-}
-
-/// Lowers a module, with the counts that were planned for the same model.
-///
-/// # Errors
-///
-/// The module is malformed, or the model lacks a routine.
-pub fn lower(
-    module: &Module,
-    counts: &Counts,
-    model: &mut dyn MemoryModel,
-    options: &Options,
-) -> Result<saxc_lir::Module, Error> {
-    let (discipline, heap_pointer) = (model.discipline(), model.heap_pointer());
-    let mut objects = objects_for(module, model);
-    let graph = CallGraph::new(module);
+fn lower(lowering: Lowering<'_>, module: &Module, graph: &CallGraph) -> Result<saxc_lir::Module, Error> {
+    let Lowering { mut objects, discipline, heap_pointer, ref options } = lowering;
     let mut lir = saxc_lir::Module::new();
     let mut library = Library::new();
     library.define_const("STATS", options.stats);
@@ -115,7 +123,7 @@ pub fn lower(
     library.add_source("numbers.lir", saxc_lir::runtime::NUMBERS)?;
     library.add_source("blocks.lir", saxc_lir::runtime::BLOCKS)?;
     library.add_source("stats.lir", include_str!("../runtime/stats.lir"))?;
-    routines::install(&mut library, module, &graph)?;
+    routines::install(&mut library, module, graph)?;
 
     let mut funcs = SecondaryMap::new();
     for id in graph.functions() {
@@ -124,12 +132,12 @@ pub fn lower(
         funcs[id] = Some(lir.declare_func(&function.name, &params, &objects.types(&function.results)));
     }
     let mut linker = Linker::new(module, library, funcs, *options);
-    objects.prepare(&mut linker, &mut lir, &graph)?;
+    objects.prepare(&mut linker, &mut lir, graph)?;
     host::install(&mut linker.library, module, discipline)?;
     // Without a collector a function is final once it is lowered, and is optimised while it is in the cache.
     let (mut unfinished, mut finished) = (Vec::new(), EntitySet::new());
     for id in graph.functions() {
-        let function = function::lower(&mut linker, &mut lir, &mut *objects, id, counts)?;
+        let function = function::lower(&mut linker, &mut lir, &mut *objects, id)?;
         if discipline == Discipline::Traced {
             unfinished.push(function);
             continue;

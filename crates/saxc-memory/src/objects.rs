@@ -3,6 +3,8 @@
 use saxc_lir::{Error, Local, Operand, Type};
 use saxc_mir::{CallGraph, ClassId, Constant, CtorId, Field, Place, Rep, Routine};
 
+pub(crate) use saxc_mir::TokenSource;
+
 use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
 
@@ -25,18 +27,6 @@ pub(crate) struct Construction<'a> {
     pub reuse: Option<Reuse<'a>>,
     /// The constructors of the cells that follow with no call between, and reuse nothing.
     pub followed_by: &'a [CtorId],
-}
-
-/// How a token gets its memory.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum TokenSource {
-    /// From a linear cell.
-    Linear,
-    /// From a counted cell if that is unique. Otherwise it is null.
-    UniqueOrNull,
-    /// From a counted cell if that is unique, and otherwise from a copy. Every path builds in it, so
-    /// the copy is never wasted, and the paths need not test the token.
-    UniqueOrCopy,
 }
 
 /// A dead cell of the same size class, to build in.
@@ -122,7 +112,7 @@ pub(crate) trait Objects {
 
     fn release(&mut self, e: &mut Emitter<'_, '_>, value: Scalar);
 
-    /// Carries out a [`saxc_rc::Edit::Unpack`]. With each field comes whether it is kept.
+    /// Carries out a [`saxc_mir::Unpack`]. With each field comes whether it is kept.
     fn unpack(
         &mut self,
         e: &mut Emitter<'_, '_>,

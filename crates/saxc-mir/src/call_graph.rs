@@ -3,9 +3,10 @@
 use cranelift_entity::EntityRef;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::{FuncId, Function, Module, Rep, Terminator};
+use crate::{FuncId, Function, Module};
 
 /// The functions that a module's roots reach, in groups of mutual recursion.
+#[derive(Default)]
 pub struct CallGraph {
     callees: Vec<Vec<FuncId>>,
     groups: Vec<Vec<FuncId>>,
@@ -15,19 +16,7 @@ pub struct CallGraph {
 impl CallGraph {
     /// The graph of calls, tail calls and dispatches.
     pub fn new(module: &Module) -> Self {
-        Self::with_edges(module, |function| {
-            let mut callees: Vec<FuncId> = function.callees().collect();
-            for block in function.blocks.values() {
-                if let Terminator::Dispatch(method, args) = &block.end
-                    && let Rep::Ptr(class) = function.rep(args[0])
-                {
-                    let ctors = module.data.classes[class].ctors.iter();
-                    callees
-                        .extend(ctors.filter_map(|&ctor| module.data.ctors[ctor].methods[*method as usize]));
-                }
-            }
-            callees
-        })
+        Self::with_edges(module, |function| function.callees().chain(function.dispatched(&module.data)).collect())
     }
 
     /// The graph in which each function points to those that `edges` lists.
@@ -36,17 +25,21 @@ impl CallGraph {
         let mut callees = vec![Vec::new(); count];
         let mut nodes: Vec<Option<NodeIndex>> = vec![None; count];
         let mut graph = DiGraph::<FuncId, ()>::new();
-        for root in module.roots() {
-            nodes[root.index()].get_or_insert_with(|| graph.add_node(root));
-        }
-        let mut next = 0;
-        while let Some(&caller) = graph.node_weight(NodeIndex::new(next)) {
-            callees[caller.index()] = edges(&module.functions[caller]);
-            for &callee in &callees[caller.index()] {
-                let node = *nodes[callee.index()].get_or_insert_with(|| graph.add_node(callee));
-                graph.add_edge(NodeIndex::new(next), node, ());
+        let (mut roots, mut next) = (module.roots().peekable(), 0);
+        while let Some(first) = roots.next() {
+            // What a promise reaches is found on its own, so that no other root bears on its order.
+            let others = std::iter::from_fn(|| roots.next_if(|_| !module.functions[first].promised));
+            for root in [first].into_iter().chain(others) {
+                nodes[root.index()].get_or_insert_with(|| graph.add_node(root));
             }
-            next += 1;
+            while let Some(&caller) = graph.node_weight(NodeIndex::new(next)) {
+                callees[caller.index()] = edges(&module.functions[caller]);
+                for &callee in &callees[caller.index()] {
+                    let node = *nodes[callee.index()].get_or_insert_with(|| graph.add_node(callee));
+                    graph.add_edge(NodeIndex::new(next), node, ());
+                }
+                next += 1;
+            }
         }
         let mut group_of = vec![usize::MAX; count];
         let mut groups = Vec::new();

@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{FuncId, Site};
+use crate::{Counting, FuncId, Site};
 
 /// Names a [`Class`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -92,6 +92,9 @@ pub struct Class {
     pub nullable: bool,
     /// Whether the program compares the addresses of its cells, so that no value may be taken apart and rebuilt.
     pub has_identity: bool,
+    /// Whether its references are counted, once any are. A linear class may be: it is never retained, but may be
+    /// released.
+    pub counted: bool,
     /// Its constructors, immediates first.
     pub ctors: Vec<CtorId>,
     /// How many constructors have no cell. Each is the small integer of its index.
@@ -110,6 +113,7 @@ impl Class {
             polymorphic,
             nullable,
             has_identity,
+            counted: false,
             ctors: Vec::new(),
             immediates: 0,
         }
@@ -165,6 +169,9 @@ pub struct Data {
     pub wide_any: bool,
     /// Whether a closure holds a reference to its code, so that unseen callers reach its methods.
     pub code_references: bool,
+    /// Whether references are counted yet.
+    pub counting: Counting,
+    any_is_counted: bool,
     /// The constructions that have been replaced by static data.
     pub made_static: Vec<(Site, StaticId)>,
     statics: PrimaryMap<StaticId, Static>,
@@ -175,6 +182,26 @@ impl Data {
     /// The class that a constructor makes.
     pub fn class_of(&self, ctor: CtorId) -> &Class {
         &self.classes[self.ctors[ctor].class]
+    }
+
+    /// Declares that the classes marked as [counted](Class::counted) now are.
+    pub fn start_counting(&mut self, counting: Counting) {
+        self.counting = counting;
+        self.any_is_counted = self.classes.values().any(|class| class.polymorphic && class.counted);
+    }
+
+    /// Whether a scalar is retained and released.
+    pub fn is_counted(&self, rep: Rep) -> bool {
+        match rep {
+            Rep::Ptr(class) => self.classes[class].counted,
+            Rep::Any(_) => self.any_is_counted,
+            _ => false,
+        }
+    }
+
+    /// Whether a scalar has one owner at a time.
+    pub fn is_linear(&self, rep: Rep) -> bool {
+        matches!(rep, Rep::Ptr(class) if self.classes[class].ownership == Ownership::Linear)
     }
 
     /// Whether a constructor has no cell.

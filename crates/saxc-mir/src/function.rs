@@ -1,9 +1,9 @@
-//! Functions and modules.
+//! Functions, their blocks and their values.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{Case, Cfg, Constant, Data, Inst, Op, Rep, Site, Terminator, Values};
+use crate::{Case, Cfg, Constant, Data, Effects, Inst, Op, Rep, Site, Terminator, Token, TokenOrigin, Values};
 
 /// Names a scalar within a function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -19,11 +19,6 @@ entity_impl!(Block, "b");
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FuncId(u32);
 entity_impl!(FuncId, "f");
-
-/// Names an [`Import`].
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ImportId(u32);
-entity_impl!(ImportId, "import");
 
 /// A straight run of instructions.
 #[derive(Clone, Debug)]
@@ -49,6 +44,11 @@ impl BlockData {
     /// Every use of a value in the block.
     pub fn uses(&self) -> impl Iterator<Item = Value> + '_ {
         self.insts.iter().flat_map(|inst| inst.args.iter()).chain(self.end.args()).copied()
+    }
+
+    /// Its parameters, and the results of its instructions.
+    pub fn definitions(&self) -> impl Iterator<Item = Value> + '_ {
+        self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
     }
 
     /// Replaces every use of a value in the block.
@@ -81,6 +81,8 @@ pub enum Tenure {
     Owned,
     /// A parameter that may only be read, since whoever passed it still owns it.
     Lent,
+    /// A field that a cell on the value stack keeps alive. It is not counted, and another such cell may share it.
+    Held,
 }
 
 /// What is declared of a value.
@@ -118,13 +120,17 @@ pub struct Function {
     pub results: Vec<Rep>,
     /// The bit tag of each type variable of a [`Rep::Any`]. The entry block defines them.
     pub tags: Vec<(u32, Value)>,
-    /// Whether it may raise. Its last result is then the exception, or else the immediate 0; and with an
-    /// exception, the others are zeros.
+    /// What a call of it may do.
+    pub effects: Effects,
+    /// Whether it may raise. Its last result is then the exception, or else the immediate 0. With an exception,
+    /// the others are fit only to be dropped.
     pub raises: bool,
-    /// Whether it must stay a function of its own, so that a promise about it can be checked.
+    /// Whether it makes a promise, and so is kept even if nothing calls it.
     pub promised: bool,
     /// Its blocks, starting with [`Function::ENTRY`]. Some may be unreachable.
     pub blocks: PrimaryMap<Block, BlockData>,
+    /// Where each of its tokens comes from.
+    pub tokens: PrimaryMap<Token, TokenOrigin>,
     values: PrimaryMap<Value, ValueData>,
     constants: FxHashMap<(Rep, Constant), Value>,
 }
@@ -140,7 +146,9 @@ impl Function {
             role,
             results,
             tags: Vec::new(),
+            effects: Effects::default(),
             raises: false,
+            tokens: PrimaryMap::new(),
             promised: false,
             blocks: PrimaryMap::new(),
             values: PrimaryMap::new(),
@@ -153,13 +161,23 @@ impl Function {
     /// A function that is declared alike, and has no body.
     #[must_use]
     pub fn signature(&self) -> Self {
-        let mut signature = Self::new(String::new(), self.role, &[], self.results.clone());
-        signature.raises = self.raises;
+        let mut signature = Self::new(self.name.clone(), self.role, &[], self.results.clone());
+        (signature.effects, signature.raises, signature.promised) = (self.effects, self.raises, self.promised);
         for &param in self.params() {
             let param = signature.new_value(self.type_of(param));
             signature.blocks[Self::ENTRY].params.push(param);
         }
         signature
+    }
+
+    /// The facts about it that are one word each in the text form.
+    pub(crate) fn flags(&mut self) -> [(&'static str, &mut bool); 4] {
+        [
+            ("pushes", &mut self.effects.pushes),
+            ("allocates", &mut self.effects.allocates),
+            ("raises", &mut self.raises),
+            ("promised", &mut self.promised),
+        ]
     }
 
     /// A copy with the same values, for blocks to be added to.
@@ -169,6 +187,7 @@ impl Function {
             name: self.name.clone(),
             results: self.results.clone(),
             tags: self.tags.clone(),
+            tokens: self.tokens.clone(),
             blocks: PrimaryMap::with_capacity(self.blocks.len()),
             values: self.values.clone(),
             constants: self.constants.clone(),
@@ -313,19 +332,24 @@ impl Function {
 
     /// The callee of each call and tail call.
     pub fn callees(&self) -> impl Iterator<Item = FuncId> + '_ {
-        let calls = self.insts().filter_map(|inst| match inst.op {
-            Op::Call(callee) => Some(callee),
-            _ => None,
-        });
-        calls.chain(self.tail_callees())
+        self.insts().filter_map(|inst| inst.op.callee()).chain(self.tail_callees())
     }
 
     /// The callee of each tail call.
     pub fn tail_callees(&self) -> impl Iterator<Item = FuncId> + '_ {
-        self.blocks.values().filter_map(|block| match block.end {
-            Terminator::TailCall(callee, _) => Some(callee),
+        self.blocks.values().filter_map(|block| block.end.callee())
+    }
+
+    /// The methods that its dispatches may go to.
+    pub fn dispatched<'a>(&'a self, data: &'a Data) -> impl Iterator<Item = FuncId> + 'a {
+        let dispatches = self.blocks.values().filter_map(|block| match &block.end {
+            Terminator::Dispatch(method, args) => match self.rep(*args.first()?) {
+                Rep::Ptr(class) => Some((&data.classes[class].ctors, *method as usize)),
+                _ => None,
+            },
             _ => None,
-        })
+        });
+        dispatches.flat_map(move |(ctors, method)| ctors.iter().filter_map(move |&it| *data.ctors[it].methods.get(method)?))
     }
 
     /// Whether any jump goes to an earlier block, as one in every loop must. Once a function is optimised, no
@@ -345,47 +369,3 @@ impl Function {
     }
 }
 
-/// A function that the host provides.
-#[derive(Clone, Debug)]
-pub struct Import {
-    /// The module that it comes from.
-    pub module: String,
-    /// Its name there.
-    pub name: String,
-    /// What it takes.
-    pub params: Vec<Rep>,
-    /// What it returns.
-    pub results: Vec<Rep>,
-}
-
-/// A function that the host may call.
-#[derive(Clone, Debug)]
-pub struct Export {
-    /// The name that the host uses.
-    pub name: String,
-    /// The code.
-    pub function: FuncId,
-}
-
-/// A whole program.
-#[derive(Clone, Debug, Default)]
-pub struct Module {
-    /// Its classes, constructors and static data.
-    pub data: Data,
-    /// Its functions. Those that the roots do not reach are ignored.
-    pub functions: PrimaryMap<FuncId, Function>,
-    /// What it needs from the host.
-    pub imports: PrimaryMap<ImportId, Import>,
-    /// What it offers to the host.
-    pub exports: Vec<Export>,
-    /// What runs when it is started as a command.
-    pub start: Option<FuncId>,
-}
-
-impl Module {
-    /// The functions that are kept whether or not anything calls them.
-    pub fn roots(&self) -> impl Iterator<Item = FuncId> + '_ {
-        let promised = self.functions.iter().filter(|(_, function)| function.promised).map(|(id, _)| id);
-        self.start.into_iter().chain(self.exports.iter().map(|export| export.function)).chain(promised)
-    }
-}

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Block, ClassId, CtorId, FuncId, Host, ImportId, Prim, Routine, Value};
+use crate::{Block, ClassId, CtorId, FuncId, Host, ImportId, Prim, Routine, Token, Unpack, Value};
 
 /// The operands or results of an instruction.
 pub type Values = SmallVec<[Value; 4]>;
@@ -23,6 +23,8 @@ pub enum Place {
     Heap,
     /// The value stack.
     Stack,
+    /// The memory in this token, or the heap if it is null. Only for a constructor.
+    Token(Token),
 }
 
 /// One field of one constructor.
@@ -107,9 +109,64 @@ pub enum Op {
     Mark,
     /// `(mark)`: pops the value stack.
     Pop,
+    /// `(x)`: adds one to a count.
+    Retain,
+    /// `(x)`: takes one from a count. At zero, releases the fields and frees the cell.
+    Release,
+    /// `(cell, fields...)`: gives up a cell for some of the fields that have been read from it.
+    Unpack(Box<Unpack>),
+    /// As [`Op::Open`], but keeps the cell's memory in a token.
+    Salvage(CtorId, Token),
+    /// `()`: frees the memory in a token, unless it is null.
+    FreeToken(Token),
+}
+
+/// What an operation does with an operand that is linear or counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    /// Looks at it.
+    Read,
+    /// Takes it over, and may update it in place.
+    Consume,
+    /// Takes it over only to keep it.
+    Store,
 }
 
 impl Op {
+    /// What it does with the operand at `position`. For a call, the callee's signature says.
+    pub fn operand_use(&self, position: usize) -> Use {
+        let (first, rest) = match self {
+            Op::Construct(..) => (Use::Store, Use::Store),
+            Op::Call(_) => (Use::Consume, Use::Consume),
+            Op::Cast | Op::ArrayTake | Op::ArraySet(_) => (Use::Consume, Use::Store),
+            Op::Set(_) | Op::BufferSet | Op::Fill(..) => (Use::Read, Use::Store),
+            Op::Open(_) | Op::Salvage(..) | Op::Release | Op::Unpack(_) => (Use::Consume, Use::Read),
+            Op::Routine(routine) if routine.signature().consumes => (Use::Consume, Use::Read),
+            _ => (Use::Read, Use::Read),
+        };
+        if position == 0 { first } else { rest }
+    }
+
+    /// The function that it calls.
+    #[inline]
+    pub fn callee(&self) -> Option<FuncId> {
+        if let Op::Call(callee) = *self { Some(callee) } else { None }
+    }
+
+    /// The token that it sets, builds in or frees.
+    pub fn token(&self) -> Option<Token> {
+        match *self {
+            Op::Construct(_, Place::Token(token)) | Op::Salvage(_, token) | Op::FreeToken(token) => Some(token),
+            Op::Unpack(ref unpack) => unpack.token,
+            _ => None,
+        }
+    }
+
+    /// Whether it may pop to a mark among its operands.
+    pub fn may_pop(&self) -> bool {
+        matches!(self, Op::Pop | Op::Call(_))
+    }
+
     /// Whether the instruction can go if nothing uses its results.
     #[inline]
     pub fn is_removable(&self) -> bool {
@@ -247,6 +304,12 @@ impl Terminator {
     /// The blocks that it can go to.
     pub fn successors(&self) -> impl Iterator<Item = Block> + '_ {
         (0..).map_while(|n| self.successor(n))
+    }
+
+    /// The function that it tail-calls.
+    #[inline]
+    pub fn callee(&self) -> Option<FuncId> {
+        if let Self::TailCall(callee, _) = *self { Some(callee) } else { None }
     }
 
     /// Where a switch goes for this number, if that can occur.

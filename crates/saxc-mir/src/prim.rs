@@ -99,6 +99,11 @@ impl Prim {
         matches!(self, Prim::Add | Prim::Mul | Prim::And | Prim::Or | Prim::Xor)
     }
 
+    /// Whether it may be done only where its divisor has been checked.
+    pub fn is_division(self) -> bool {
+        matches!(self, Prim::Div | Prim::Rem | Prim::DivUnsigned | Prim::RemUnsigned)
+    }
+
     /// Whether the result is 0 or 1.
     pub fn is_comparison(self) -> bool {
         matches!(self.typing(), Typing::CompareNumbers | Typing::CompareIntegers | Typing::CompareAny)

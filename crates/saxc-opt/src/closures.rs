@@ -11,9 +11,8 @@ use saxc_mir::{
 };
 use smallvec::smallvec;
 
-use crate::inline::Inliner;
-use crate::live_ctors::LiveCtors;
-use crate::{Context, ROUNDS, SETTLED, clean, edit, improve};
+use crate::schedule::{AFTER_CLONING, ROUNDS, SETTLED};
+use crate::{Context, Driver, Pass};
 
 /// The most code that is cloned for one closure.
 const MOST_PER_CLOSURE: usize = 1500;
@@ -55,42 +54,43 @@ pub(crate) fn handles_closures(function: &Function, context: &Context<'_>) -> bo
         || function.callees().any(|callee| matches!(context.functions[callee].role, Role::Dispatcher(_)))
 }
 
-pub(crate) fn specialise(module: &mut Module, live: &LiveCtors, inliner: &Inliner<'_>) {
+pub(crate) fn specialise(driver: &mut Driver<'_>) {
+    let module = &*driver.module;
     let graph = CallGraph::with_edges(module, |function| callees_and_methods(module, function));
     let mut work: Vec<FuncId> = graph.functions().collect();
     let budget = ALLOWANCE + work.iter().map(|&id| module.functions[id].size()).sum::<usize>();
-    let mut specialiser = Specialiser { module, clones: FxHashMap::default(), budget };
-    let finish = |module: &mut Module, id| {
-        edit(module, id, live, |function, context| {
-            clean(function, context);
-            improve(function, context, inliner);
-        });
-    };
+    let mut specialiser = Specialiser { driver, clones: FxHashMap::default(), budget, is_under_promise: false };
     while let Some(id) = work.pop() {
+        specialiser.is_under_promise = specialiser.driver.facts.under_promise.contains(id);
         for _ in 0..ROUNDS {
-            let first_clone = specialiser.module.functions.len();
+            let first_clone = specialiser.driver.module.functions.len();
             if !specialiser.redirect_calls(id) {
                 break;
             }
-            for clone in (first_clone..specialiser.module.functions.len()).rev().map(FuncId::new) {
-                finish(specialiser.module, clone);
-                work.push(clone);
+            let clones = (first_clone..specialiser.driver.module.functions.len()).rev().map(FuncId::new);
+            work.extend(clones.clone());
+            for changed in clones.chain([id]) {
+                specialiser.driver.edit(changed, |function, context| {
+                    context.record(function, Pass::Closures);
+                    context.steps(function, AFTER_CLONING);
+                });
             }
-            finish(specialiser.module, id);
-            if specialiser.module.functions[id].size() > SETTLED {
+            if specialiser.driver.module.functions[id].size() > SETTLED {
                 break;
             }
         }
     }
 }
 
-struct Specialiser<'a> {
-    module: &'a mut Module,
+struct Specialiser<'a, 'b> {
+    driver: &'a mut Driver<'b>,
     clones: FxHashMap<(Param, Closure), Option<FuncId>>,
     budget: usize,
+    /// Whether the function being worked on is. What it needs is then cloned whatever the others have spent.
+    is_under_promise: bool,
 }
 
-impl Specialiser<'_> {
+impl Specialiser<'_, '_> {
     /// Sends each call that passes a known closure to a clone. Returns whether there was one.
     fn redirect_calls(&mut self, id: FuncId) -> bool {
         let mut changed = false;
@@ -98,15 +98,15 @@ impl Specialiser<'_> {
         for (block, index, param, closure) in self.calls_with_closures(id).into_iter().rev() {
             let Some(clone) = self.clone_for(param, &closure) else { continue };
             let (ctor, reps) = closure;
-            let linear = self.module.data.class_of(ctor).ownership == Ownership::Linear;
-            let function = &mut self.module.functions[id];
+            let linear = self.driver.module.data.class_of(ctor).ownership == Ownership::Linear;
+            let function = &mut self.driver.module.functions[id];
             let captures = function.new_values(&reps);
             let data = &mut function.blocks[block];
             let Some((callee, args)) = call_at(&mut data.insts, &mut data.end, index) else { continue };
             *callee = clone;
             let closure = args.remove(param.1);
             args.insert_from_slice(param.1, &captures);
-            if !self.module.data.is_immediate(ctor) {
+            if !self.driver.module.data.is_immediate(ctor) {
                 let op = if linear { Op::Open(ctor) } else { Op::Project(ctor) };
                 data.insts.insert(
                     index,
@@ -120,7 +120,7 @@ impl Specialiser<'_> {
 
     /// For each call, the first argument that is a known closure and has not been given up on.
     fn calls_with_closures(&self, id: FuncId) -> Vec<(Block, usize, Param, Closure)> {
-        let (function, data) = (&self.module.functions[id], &self.module.data);
+        let (function, data) = (&self.driver.module.functions[id], &self.driver.module.data);
         let mut made: FxHashMap<Value, Closure> = FxHashMap::default();
         for inst in function.insts() {
             if let Op::Construct(ctor, _) = inst.op
@@ -167,23 +167,26 @@ impl Specialiser<'_> {
             self.clones.insert((param, closure.clone()), None);
             return None;
         };
-        self.budget -= size;
-        let first = self.module.functions.next_key();
+        self.budget = self.budget.saturating_sub(size);
+        let first = self.driver.module.functions.next_key();
         for (offset, &param) in reached.iter().enumerate() {
             self.clones.insert((param, closure.clone()), Some(FuncId::new(first.index() + offset)));
         }
         for param in reached {
             let clone = self.without_closure(param, closure);
-            self.module.functions.push(clone);
+            let clone = self.driver.module.functions.push(clone);
+            if self.driver.facts.under_promise.contains(param.0) {
+                self.driver.facts.under_promise.insert(clone);
+            }
         }
         Some(first)
     }
 
     /// The parameter that a closure arrives at when it is passed at `position`.
     fn destination(&self, callee: FuncId, position: usize, ctor: CtorId) -> Option<Param> {
-        match self.module.functions[callee].role {
+        match self.driver.module.functions[callee].role {
             Role::Dispatcher(method) if position == 0 => {
-                Some((self.module.data.ctors[ctor].methods[method as usize]?, 0))
+                Some((self.driver.module.data.ctors[ctor].methods[method as usize]?, 0))
             }
             Role::Dispatcher(_) | Role::Printer => None,
             Role::Proc | Role::Method => Some((callee, position)),
@@ -193,16 +196,17 @@ impl Specialiser<'_> {
     /// The parameters without a clone that the closure reaches from `start`, and the size of their
     /// functions, unless it escapes on the way or they are too large.
     fn reach(&self, start: Param, closure: &Closure) -> Option<(Vec<Param>, usize)> {
-        let class = Rep::Ptr(self.module.data.ctors[closure.0].class);
+        let class = Rep::Ptr(self.driver.module.data.ctors[closure.0].class);
         let mut reached =
             vec![self.destination(start.0, start.1, closure.0).filter(|&param| param == start)?];
         let (mut next, mut size) = (0, 0);
         while let Some(&(id, position)) = reached.get(next) {
             next += 1;
-            let function = &self.module.functions[id];
+            let function = &self.driver.module.functions[id];
             let param = function.params()[position];
             size += if function.blocks.len() > MOST_PER_CLOSURE { usize::MAX / 2 } else { function.size() };
-            if size > MOST_PER_CLOSURE.min(self.budget) || function.promised || function.rep(param) != class {
+            let limit = if self.is_under_promise { MOST_PER_CLOSURE } else { MOST_PER_CLOSURE.min(self.budget) };
+            if size > limit || self.driver.is_isolated(id) || function.rep(param) != class {
                 return None;
             }
             let reads = |inst: &&Inst| {
@@ -232,8 +236,8 @@ impl Specialiser<'_> {
 
     /// A copy of a function that takes the captures of `closure` in place of one parameter.
     fn without_closure(&self, (id, position): Param, closure: &Closure) -> Function {
-        let mut clone = self.module.functions[id].clone();
-        clone.role = Role::Proc;
+        let mut clone = self.driver.module.functions[id].clone();
+        (clone.role, clone.promised) = (Role::Proc, false);
         let captures = clone.new_values(&closure.1);
         let params = &mut clone.blocks[Function::ENTRY].params;
         let param = params.remove(position);

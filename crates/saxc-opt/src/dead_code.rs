@@ -3,45 +3,33 @@
 //! An `Open` whose fields are all dead only frees its cell. That does not keep an allocation
 //! alive: if nothing else needs the cell, the two go together.
 
-use std::iter::successors;
-
 use cranelift_entity::EntityRef;
 use saxc_mir::{Block, Function, Inst, Op, Rep, Terminator, Value};
 
-#[derive(Clone, Copy)]
-enum Source {
-    None,
-    Inst(Block, u32),
-    Param(Block, u32),
-}
+use crate::{Context, endless};
 
-#[derive(Clone, Copy, Default)]
-struct Jumps {
-    latest: Option<Block>,
-    earlier: Option<Block>,
-}
-
-/// `order` has the reachable blocks, each after those that dominate it.
-pub(crate) fn remove_dead_code(function: &mut Function, order: &[Block]) {
-    let live = find_live(function, order);
-    for &block in order {
+pub(crate) fn remove_dead_code(function: &mut Function, context: &mut Context<'_>) {
+    let order = context.take_order(function);
+    let needed = Marker::new(function, &order).needed_values();
+    let is_needed = |value: &Value| needed[value.index()];
+    for &block in &order {
         let mut insts = std::mem::take(&mut function.blocks[block].insts);
         insts.retain(|inst| match inst.op {
-            Op::Open(_) => live[inst.args[0].index()],
-            _ => !is_removable(function, inst) || inst.results.iter().any(|result| live[result.index()]),
+            Op::Open(_) => is_needed(&inst.args[0]),
+            _ => !is_removable(function, inst) || inst.results.iter().any(is_needed),
         });
         function.blocks[block].insts = insts;
         if let Terminator::Jump(target, args) = &function.blocks[block].end
-            && !function.blocks[*target].params.iter().all(|param| live[param.index()])
+            && !function.blocks[*target].params.iter().all(is_needed)
         {
-            let kept =
-                args.iter().zip(&function.blocks[*target].params).filter(|(_, param)| live[param.index()]);
+            let kept = args.iter().zip(&function.blocks[*target].params).filter(|(_, param)| is_needed(param));
             function.blocks[block].end = Terminator::Jump(*target, kept.map(|(&arg, _)| arg).collect());
         }
     }
     for &block in &order[1..] {
-        function.blocks[block].params.retain(|param| live[param.index()]);
+        function.blocks[block].params.retain(|param| is_needed(param));
     }
+    context.order = Some(order);
 }
 
 fn is_removable(function: &Function, inst: &Inst) -> bool {
@@ -50,58 +38,99 @@ fn is_removable(function: &Function, inst: &Inst) -> bool {
     inst.op.is_removable() && !adopts
 }
 
-fn find_live(function: &Function, order: &[Block]) -> Vec<bool> {
-    let mut sources = vec![Source::None; function.value_count()];
-    // The jumps with arguments to each block form a list: the latest, and for each the one before.
-    let mut jumps = vec![Jumps::default(); function.blocks.len()];
-    let mut work: Vec<Value> = Vec::with_capacity(function.value_count());
-    work.extend(function.tags.iter().map(|tag| tag.1));
-    // A loop with no way out keeps what it builds, so that it runs out of memory and does not hang.
-    let has_exit = order.iter().any(|&block| function.blocks[block].end.successor(0).is_none());
-    for &block in order {
-        let data = &function.blocks[block];
-        for (position, param) in data.params.iter().enumerate() {
-            sources[param.index()] = Source::Param(block, position as u32);
+/// What defines a value.
+#[derive(Clone, Copy)]
+enum Source {
+    Nothing,
+    Inst { block: Block, index: u32 },
+    Param { block: Block, position: u32 },
+}
+
+/// The jumps with arguments to one block form a list.
+#[derive(Clone, Copy, Default)]
+struct Jumps {
+    /// The last block that jumps to this one.
+    latest: Option<Block>,
+    /// The block before this one that jumps to the same target.
+    earlier: Option<Block>,
+}
+
+struct Marker<'a> {
+    function: &'a Function,
+    sources: Vec<Source>,
+    jumps: Vec<Jumps>,
+    /// Values that are needed, and whose sources have yet to be looked at.
+    work: Vec<Value>,
+}
+
+impl<'a> Marker<'a> {
+    fn new(function: &'a Function, order: &[Block]) -> Self {
+        let mut marker = Self {
+            function,
+            sources: vec![Source::Nothing; function.value_count()],
+            jumps: vec![Jumps::default(); function.blocks.len()],
+            work: Vec::with_capacity(function.value_count()),
+        };
+        marker.work.extend(function.tags.iter().map(|tag| tag.1));
+        for &block in order {
+            marker.survey(block);
         }
-        for (index, inst) in data.insts.iter().enumerate() {
-            inst.results
-                .iter()
-                .for_each(|result| sources[result.index()] = Source::Inst(block, index as u32));
-            let only_frees = matches!(inst.op, Op::Open(_))
-                && matches!(sources[inst.args[0].index()], Source::Inst(home, index)
-                    if matches!(function.blocks[home].insts[index as usize].op, Op::Construct(..)));
-            if !only_frees && !is_removable(function, inst) {
-                inst.args.iter().for_each(|&arg| work.push(arg));
+        for block in endless::trapped_blocks(function, order).iter() {
+            marker.work.extend(&function.blocks[block].params);
+        }
+        marker
+    }
+
+    /// Notes what a block defines, and what it needs whatever else is needed.
+    fn survey(&mut self, block: Block) {
+        let data = &self.function.blocks[block];
+        for (param, position) in data.params.iter().zip(0..) {
+            self.sources[param.index()] = Source::Param { block, position };
+        }
+        for (inst, index) in data.insts.iter().zip(0..) {
+            for result in &inst.results {
+                self.sources[result.index()] = Source::Inst { block, index };
+            }
+            if !is_removable(self.function, inst) && !self.opens_own_cell(inst) {
+                self.work.extend_from_slice(&inst.args);
             }
         }
         match &data.end {
             Terminator::Jump(_, args) if args.is_empty() => {}
             Terminator::Jump(target, _) => {
-                jumps[block.index()].earlier = jumps[target.index()].latest.replace(block);
-                work.extend(function.blocks[*target].params.iter().filter(|_| !has_exit));
+                self.jumps[block.index()].earlier = self.jumps[target.index()].latest.replace(block);
             }
-            end => end.args().iter().for_each(|&arg| work.push(arg)),
+            end => self.work.extend_from_slice(end.args()),
         }
     }
-    let mut live = vec![false; function.value_count()];
-    while let Some(value) = work.pop() {
-        if std::mem::replace(&mut live[value.index()], true) {
-            continue;
-        }
-        match sources[value.index()] {
-            Source::None => {}
-            Source::Inst(block, index) => {
-                let inst = &function.blocks[block].insts[index as usize];
-                if inst.op.is_removable() || matches!(inst.op, Op::Open(_)) {
-                    inst.args.iter().for_each(|&arg| work.push(arg));
+
+    fn definition(&self, value: Value) -> Option<&'a Inst> {
+        let Source::Inst { block, index } = self.sources[value.index()] else { return None };
+        Some(&self.function.blocks[block].insts[index as usize])
+    }
+
+    fn opens_own_cell(&self, inst: &Inst) -> bool {
+        matches!(inst.op, Op::Open(_)) && self.definition(inst.args[0]).is_some_and(|made| matches!(made.op, Op::Construct(..)))
+    }
+
+    fn needed_values(mut self) -> Vec<bool> {
+        let mut needed = vec![false; self.function.value_count()];
+        while let Some(value) = self.work.pop() {
+            if std::mem::replace(&mut needed[value.index()], true) {
+                continue;
+            }
+            if let Source::Param { block, position } = self.sources[value.index()] {
+                let mut next = self.jumps[block.index()].latest;
+                while let Some(from) = next {
+                    self.work.push(self.function.blocks[from].end.args()[position as usize]);
+                    next = self.jumps[from.index()].earlier;
                 }
-            }
-            Source::Param(block, position) => {
-                let passed = |from: Block| function.blocks[from].end.args()[position as usize];
-                let from = successors(jumps[block.index()].latest, |from| jumps[from.index()].earlier);
-                work.extend(from.map(passed));
+            } else if let Some(inst) = self.definition(value)
+                && (inst.op.is_removable() || matches!(inst.op, Op::Open(_)))
+            {
+                self.work.extend_from_slice(&inst.args);
             }
         }
+        needed
     }
-    live
 }

@@ -8,13 +8,14 @@
 //! The proof is by induction on the calls: assume it of each recursive call, and show it of each
 //! return. It runs before recursion becomes loops, and knows nothing about what a loop carries.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use cranelift_entity::PrimaryMap;
+use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, Cfg, CtorId, Data, Form, FuncId, Function, Inst, Op, Ownership, Rep, Role, Site, Tenure,
+    Block, Cfg, CtorId, Data, Form, FuncId, Function, Inst, Op, Rep, Role, Site, Tenure,
     Terminator, Value, Values,
 };
 
-use crate::endless::lacks_base_case;
+use crate::{Context, Pass, endless};
 
 /// The largest function to try, and the most pairs of a result and a parameter.
 const LARGEST: usize = 1000;
@@ -27,20 +28,48 @@ struct Claim {
     param: usize,
 }
 
-/// If a result of the function `id` is a parameter, makes it call a worker with the id `worker`, and
-/// returns that.
-pub(crate) fn split_off_worker(
-    function: &mut Function,
-    data: &Data,
-    id: FuncId,
-    worker: FuncId,
-) -> Option<Function> {
-    if function.role != Role::Proc || function.promised || function.blocks.len() > LARGEST {
+/// If a result of the function is a parameter, makes it call a worker, and goes on with that in its place.
+pub(crate) fn split_off_worker(function: &mut Function, context: &mut Context<'_>) -> bool {
+    let worker = context.functions.next_key();
+    let Some((claim, same)) = prove_a_claim(function, context) else { return false };
+    let mut wrapper = function.signature();
+    let args = wrapper.params().clone();
+    let position = |tag| function.params().iter().position(|&param| param == tag);
+    let tags = function.tags.iter().map(|&(var, tag)| Some((var, args[position(tag)?])));
+    let Some(tags) = tags.collect() else { return false };
+    wrapper.tags = tags;
+
+    rewrite(function, &same, context.id, worker, claim);
+    let params = function.blocks.values().flat_map(|block| block.params.clone());
+    for param in params.filter(|param| same.contains_key(param)).collect::<Vec<_>>() {
+        if context.data.is_linear(function.rep(param)) {
+            function.set_tenure(param, Tenure::Lent);
+        }
+    }
+    let mut values = wrapper.push(Function::ENTRY, Op::Call(worker), &args, &function.results, Site::NONE);
+    values.insert(claim.result, args[claim.param]);
+    wrapper.blocks[Function::ENTRY].end = Terminator::Return(values);
+    context.functions.push(function.signature());
+    context.record(&wrapper, Pass::Identity);
+    context.functions[context.id] = wrapper;
+    if context.facts.under_promise.contains(context.id) {
+        context.facts.under_promise.insert(worker);
+    }
+    context.id = worker;
+    true
+}
+
+/// A claim that holds, with the parameter, its parts and their copies, each with what it is a copy of.
+fn prove_a_claim(function: &Function, context: &Context<'_>) -> Option<(Claim, FxHashMap<Value, Value>)> {
+    let (data, id) = (&*context.data, context.id);
+    if function.role != Role::Proc || context.is_isolated(function) || function.blocks.len() > LARGEST {
         return None;
     }
     let params = function.reps(function.params());
     let is_sum = |rep| matches!(rep, Rep::Ptr(class) if data.classes[class].form == Form::Sum);
-    let results = function.results.iter().enumerate().filter(|&(_, &rep)| is_sum(rep));
+    // The last result of a function that raises has to stay its last.
+    let results = &function.results[..function.results.len() - usize::from(function.raises)];
+    let results = results.iter().enumerate().filter(|&(_, &rep)| is_sum(rep));
     let claims = results.flat_map(|(result, rep)| {
         params
             .iter()
@@ -48,6 +77,8 @@ pub(crate) fn split_off_worker(
             .filter(move |param| param.1 == rep)
             .map(move |(param, _)| Claim { result, param })
     });
+    // What is on the stack may be equal to a result that is first class, but cannot stand in for it.
+    let claims = claims.filter(|claim| !function.type_of(function.params()[claim.param]).second_class);
     let claims: Vec<Claim> = claims.take(MOST_CLAIMS).collect();
     let reads = || function.insts().any(|inst| matches!(inst.op, Op::Open(_) | Op::Project(_)));
     let only_own_tail_calls = || function.tail_callees().all(|callee| callee == id);
@@ -61,32 +92,17 @@ pub(crate) fn split_off_worker(
     if !reads() && function.callees().all(|callee| callee != id) {
         return None;
     }
-    if lacks_base_case(function, id) {
+    if endless::is_endless(function, context) {
         return None;
     }
     let cfg = Cfg::new(function);
-    let (claim, same) = claims
-        .into_iter()
-        .find_map(|claim| Some((claim, Proof::attempt(function, data, &cfg, id, claim)?)))?;
-    let mut reader = function.clone();
-    rewrite(&mut reader, &same, id, worker, claim);
-
-    let mut wrapper = Function::new(function.name.clone(), Role::Proc, &params, function.results.clone());
-    let args = wrapper.params().clone();
-    let position = |tag| function.params().iter().position(|&param| param == tag);
-    wrapper.tags =
-        function.tags.iter().map(|&(var, tag)| Some((var, args[position(tag)?]))).collect::<Option<_>>()?;
-    wrapper.raises = function.raises;
-    let mut values = wrapper.push(Function::ENTRY, Op::Call(worker), &args, &reader.results, Site::NONE);
-    values.insert(claim.result, args[claim.param]);
-    wrapper.blocks[Function::ENTRY].end = Terminator::Return(values);
-    *function = wrapper;
-    Some(reader)
+    claims.into_iter().find_map(|claim| Some((claim, Proof::attempt(function, context, &cfg, claim)?)))
 }
 
 struct Proof<'a> {
     function: &'a Function,
     data: &'a Data,
+    functions: &'a PrimaryMap<FuncId, Function>,
     cfg: &'a Cfg,
     /// For each value that is equal to an earlier one, the earliest.
     origins: FxHashMap<Value, Value>,
@@ -98,16 +114,15 @@ struct Proof<'a> {
 }
 
 impl<'a> Proof<'a> {
-    /// If the claim holds, the parameter, its parts and their copies, each with what it is a copy of.
     fn attempt(
         function: &'a Function,
-        data: &'a Data,
+        context: &'a Context<'_>,
         cfg: &'a Cfg,
-        id: FuncId,
         claim: Claim,
     ) -> Option<FxHashMap<Value, Value>> {
         let (origins, grounds, cases, reads) = Default::default();
-        let mut proof = Proof { function, data, cfg, origins, grounds, cases, reads };
+        let (id, data, functions) = (context.id, &*context.data, &*context.functions);
+        let mut proof = Proof { function, data, functions, cfg, origins, grounds, cases, reads };
         let param = function.params()[claim.param];
         let mut work = vec![param];
         for &block in cfg.order() {
@@ -194,7 +209,7 @@ impl<'a> Proof<'a> {
     }
 
     fn is_linear(&self, value: Value) -> bool {
-        matches!(self.function.rep(value), Rep::Ptr(class) if self.data.classes[class].ownership == Ownership::Linear)
+        self.data.is_linear(self.function.rep(value))
     }
 
     /// Adds to `same` the linear parts of what it has. Returns whether each linear value among them is
@@ -214,8 +229,7 @@ impl<'a> Proof<'a> {
                     Op::Call(callee) if callee == id && position == claim.param => {
                         same.contains_key(&inst.results[claim.result])
                     }
-                    // The result still needs this part of the parameter, so the callee only borrows it.
-                    Op::Call(_) => self.origin(inst.args[position]) == inst.args[position],
+                    Op::Call(callee) => self.functions[callee].is_lent(self.functions[callee].params()[position]),
                     _ => false,
                 };
                 if !self.all_allowed(&inst.args, same, may_use) {
@@ -256,7 +270,7 @@ fn rewrite(
     claim: Claim,
 ) {
     function.results.remove(claim.result);
-    function.set_tenure(function.params()[claim.param], Tenure::Lent);
+    function.promised = false;
     let mut lent: FxHashMap<Value, Value> = FxHashMap::default();
     for block in Cfg::order_of(function) {
         let data = &mut function.blocks[block];
@@ -266,7 +280,10 @@ fn rewrite(
         });
         for inst in &mut data.insts {
             match inst.op {
-                Op::Open(ctor) if same.contains_key(&inst.args[0]) => inst.op = Op::Project(ctor),
+                Op::Open(ctor) if same.contains_key(&inst.args[0]) => {
+                    inst.op = Op::Project(ctor);
+                    inst.args.truncate(1);
+                }
                 Op::Call(callee) if callee == id => {
                     inst.op = Op::Call(worker);
                     let arg = inst.args[claim.param];
@@ -284,43 +301,5 @@ fn rewrite(
             let value = lent.get(&value).copied().unwrap_or(value);
             same.get(&value).copied().unwrap_or(value)
         });
-    }
-}
-
-/// Empties a function without results that only walks down a parameter, as `drop` does once its type
-/// is shared. Immutable cells form no cycles, so the walk would end.
-pub(crate) fn skip_idle_walk(function: &mut Function, id: FuncId) {
-    let is_idle = |inst: &Inst| matches!(inst.op, Op::Project(_) | Op::Prim(_)) || inst.op == Op::Call(id);
-    if !function.results.is_empty() || function.blocks.len() == 1 || !function.insts().all(is_idle) {
-        return;
-    }
-    let cfg = Cfg::new(function);
-    let descends = |position: usize| {
-        let param = function.params()[position];
-        let mut parts = FxHashSet::default();
-        cfg.order().iter().map(|&block| &function.blocks[block]).all(|block| {
-            block.insts.iter().all(|inst| {
-                if matches!(inst.op, Op::Project(_))
-                    && (inst.args[0] == param || parts.contains(&inst.args[0]))
-                {
-                    parts.extend(inst.results.iter().copied());
-                }
-                inst.op != Op::Call(id) || parts.contains(&inst.args[position])
-            }) && match &block.end {
-                Terminator::TailCall(callee, args) => *callee == id && parts.contains(&args[position]),
-                Terminator::Dispatch(..) | Terminator::Unreachable => false,
-                _ => true,
-            }
-        })
-    };
-    let opaque = function.has_opaque_params();
-    let tags_stay = function.tags.iter().all(|tag| function.params().contains(&tag.1));
-    if !cfg.has_loop() && !opaque && tags_stay && (0..function.params().len().min(MOST_CLAIMS)).any(descends)
-    {
-        let entry = &mut function.blocks[Function::ENTRY];
-        (entry.insts, entry.end) = (Vec::new(), Terminator::Return(Values::new()));
-        let entry = std::mem::take(entry);
-        function.blocks.clear();
-        function.blocks.push(entry);
     }
 }

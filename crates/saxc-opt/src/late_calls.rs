@@ -9,20 +9,23 @@ use saxc_mir::{Block, FuncId, Function, Op, Terminator, Value};
 /// The most sides that get a copy of the call.
 const MOST_SIDES: usize = 4;
 
-pub(crate) fn delay_recursive_calls(function: &mut Function, id: FuncId) {
+pub(crate) fn delay_recursive_calls(function: &mut Function, id: FuncId) -> bool {
+    let mut changed = false;
     for block in function.blocks.keys() {
         let Some(index) = movable_call(function, block, id) else { continue };
         let call = function.blocks[block].insts.remove(index);
         for side in function.blocks[block].end.successors().collect::<Vec<_>>() {
             let mut copy = call.clone();
-            copy.results.iter_mut().for_each(|result| *result = function.new_value(function.rep(*result)));
+            copy.results = call.results.iter().map(|&result| function.value_like(result)).collect();
             let renamed: FxHashMap<Value, Value> =
                 call.results.iter().copied().zip(copy.results.iter().copied()).collect();
             let data = &mut function.blocks[side];
             data.map_uses(|value| renamed.get(&value).copied().unwrap_or(value));
             data.insts.insert(0, copy);
         }
+        changed = true;
     }
+    changed
 }
 
 /// The index of a call of `id` after which the block only computes its test, and every side only builds a result.

@@ -4,6 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use saxc_mir::{CallGraph, ClassId, Constant, CtorId, Data, Form, Module, Op, Rep, Static, StaticId};
 
+/// By default, anything can be made.
+#[derive(Default)]
 pub(crate) struct LiveCtors {
     /// `None` until the analysis has run.
     made: Option<FxHashSet<CtorId>>,
@@ -12,11 +14,6 @@ pub(crate) struct LiveCtors {
 }
 
 impl LiveCtors {
-    /// The assumption that anything can be made.
-    pub(crate) fn all() -> Self {
-        Self { made: None, only: FxHashMap::default() }
-    }
-
     pub(crate) fn of(module: &Module) -> Self {
         let data = &module.data;
         let mut made = FxHashSet::default();

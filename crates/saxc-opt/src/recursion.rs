@@ -11,9 +11,7 @@ use saxc_mir::{
     Block, Constant, Field, Form, Function, Inst, Op, Place, Prim, Rep, Role, Site, Terminator, Value, Values,
 };
 
-use crate::Context;
-use crate::endless::lacks_base_case;
-use crate::late_calls::delay_recursive_calls;
+use crate::{Context, endless};
 
 /// How far to follow tail calls when showing that they cannot come back.
 const TAIL_SEARCH: usize = 32;
@@ -45,12 +43,11 @@ enum Carried {
 pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> bool {
     let params = function.params().clone();
     let movable = function.tags.iter().all(|(_, tag)| params.contains(tag)) && !function.has_opaque_params();
-    if !movable || !function.callees().any(|callee| callee == context.id) {
+    if !movable || function.role == Role::Printer || !function.callees().any(|callee| callee == context.id) {
         return false;
     }
-    delay_recursive_calls(function, context.id);
     let (may_surround, is_endless) =
-        (other_tail_calls_end(function, context), lacks_base_case(function, context.id));
+        (other_tail_calls_end(function, context), endless::is_endless(function, context));
     let pops = function.base().is_some() || function.insts().any(|inst| inst.op == Op::Pop);
     let mut around = vec![Around::Nothing; function.results.len()];
     let mut recursions: Vec<Recursion> =
@@ -58,7 +55,7 @@ pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> boo
     recursions.retain(|recursion| {
         let fits = |(&new, &old): (&Around, &Around)| match new {
             Around::Nothing => true,
-            // A cell that is pushed earlier than it was could be popped too early.
+            // A cell that is pushed earlier than it was could be popped too early, here or by a callee.
             Around::Cells(Place::Stack) if pops => false,
             _ => may_surround && (old == Around::Nothing || old == new),
         };
@@ -67,7 +64,9 @@ pub(crate) fn close_loops(function: &mut Function, context: &Context<'_>) -> boo
         if fits {
             let surrounded =
                 recursion.around.iter().zip(&mut around).filter(|(new, _)| **new != Around::Nothing);
-            surrounded.for_each(|(new, old)| *old = *new);
+            for (new, old) in surrounded {
+                *old = *new;
+            }
         }
         fits
     });
@@ -182,7 +181,8 @@ impl Loop<'_> {
     fn build(function: &mut Function, recursions: &[Recursion], around: &[Around]) {
         let blocks: Vec<Block> = function.blocks.keys().collect();
         let outer = function.params().clone();
-        let header = function.new_block(&function.reps(&outer));
+        let header = function.new_block(&[]);
+        function.blocks[header].params = outer.iter().map(|&param| function.value_like(param)).collect();
         let inner: FxHashMap<Value, Value> =
             outer.iter().copied().zip(function.blocks[header].params.iter().copied()).collect();
         for &block in &blocks {

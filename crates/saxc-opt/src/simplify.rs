@@ -1,10 +1,12 @@
 //! One walk down the dominator tree that folds what is known: constants, constructors, closures,
 //! the outcome of earlier branches, and repeated computations.
 //!
-//! It ensures that a block with one predecessor no longer uses its parameters. An `Open` of a
+//! It ensures that a block with one predecessor has no parameters. An `Open` of a
 //! known constructor stays, with dead results, because it still frees the cell if another path
 //! keeps the allocation alive.
 
+mod bounds;
+mod branches;
 mod cells;
 
 use std::collections::hash_map::Entry;
@@ -12,11 +14,14 @@ use std::collections::hash_map::Entry;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, Case, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Prim, Rep, Role, Static,
+    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Prim, Rep, Role, Static,
     Terminator, Value, Values,
 };
 use smallvec::{SmallVec, smallvec};
 
+pub(crate) use self::bounds::Orders;
+use self::bounds::{Bounds, Learnt, Range};
+use self::branches::Found;
 use crate::Context;
 use crate::contents::Contents;
 use crate::fold::fold;
@@ -26,6 +31,7 @@ enum Undo {
     Alias(Value),
     Ctor(Value),
     Computed((Op, Values)),
+    Bound(Learnt),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,11 +52,12 @@ struct Simplifier<'a, 'b> {
     /// For each block, whether a live forward edge goes to it.
     is_reached: Vec<bool>,
     /// For each target of a live switch, what the switch found.
-    cases: Vec<Option<(Value, u32)>>,
+    found: Vec<Option<Found>>,
+    bounds: Bounds,
+    replaces_params: bool,
 }
 
-/// Returns the blocks that are still reachable, each before its successors unless the edge closes a loop.
-pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) -> Vec<Block> {
+pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) {
     let cfg = Cfg::new(function);
     let mut simplifier = Simplifier {
         known: vec![Known::default(); function.value_count()],
@@ -58,7 +65,9 @@ pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) -> Ve
         undo: Vec::with_capacity(16),
         contents: Contents::default(),
         is_reached: vec![false; function.blocks.len()],
-        cases: vec![None; function.blocks.len()],
+        found: vec![None; function.blocks.len()],
+        bounds: Bounds::default(),
+        replaces_params: false,
         function,
         context,
     };
@@ -79,7 +88,8 @@ pub(crate) fn simplify(function: &mut Function, context: &mut Context<'_>) -> Ve
         simplifier.block(block);
         true
     });
-    order
+    simplifier.drop_replaced_params(&order);
+    context.order = Some(order);
 }
 
 impl Simplifier<'_, '_> {
@@ -109,13 +119,14 @@ impl Simplifier<'_, '_> {
         let rep = self.function.rep(value);
         match self.function.as_constant(value) {
             Some(constant) => self.context.data.ctor_of(rep, constant),
-            None => self.known(value).ctor.or_else(|| self.context.live.only(rep)),
+            None => self.known(value).ctor.or_else(|| self.context.facts.live.only(rep)),
         }
     }
 
     /// Records, for the current scope, that a value has these bits.
     fn assume(&mut self, value: Value, bits: u32) {
         if self.function.as_constant(value).is_none() {
+            self.learn_outcome(value, bits != 0);
             let constant = self.function.bits(self.function.rep(value), bits.into());
             self.learn(value).alias = Some(constant);
             self.undo.push(Undo::Alias(value));
@@ -129,6 +140,7 @@ impl Simplifier<'_, '_> {
             match undo {
                 Undo::Alias(value) => self.known[value.index()].alias = None,
                 Undo::Ctor(value) => self.known[value.index()].ctor = None,
+                Undo::Bound(learnt) => self.bounds.forget(learnt),
                 Undo::Computed(key) => drop(self.computed.remove(&key)),
             }
         }
@@ -136,14 +148,8 @@ impl Simplifier<'_, '_> {
 
     /// Learns what the edges into a block imply.
     fn enter(&mut self, block: Block, cfg: &Cfg) {
-        if let Some((value, case)) = self.cases[block.index()] {
-            match self.function.rep(value) {
-                Rep::Ptr(class) if case >= self.context.data.classes[class].immediates => {
-                    self.learn(value).ctor = Some(self.context.data.classes[class].ctors[case as usize]);
-                    self.undo.push(Undo::Ctor(value));
-                }
-                _ => self.assume(value, case),
-            }
+        if let Some(found) = self.found[block.index()] {
+            self.enter_case(found);
         }
         for position in 0..self.function.blocks[block].params.len() {
             let param = self.function.blocks[block].params[position];
@@ -157,7 +163,29 @@ impl Simplifier<'_, '_> {
                 && passed.all(|arg| arg == first)
             {
                 self.learn(param).alias = Some(first);
+                self.replaces_params = true;
             }
+        }
+    }
+
+    /// A linear value that stands in for a parameter must not be given away for that parameter too.
+    fn drop_replaced_params(&mut self, order: &[Block]) {
+        if !self.replaces_params {
+            return;
+        }
+        self.leave(0);
+        let is_kept = |param: &Value| self.known.get(param.index()).is_none_or(|known| known.alias.is_none());
+        let blocks = &mut self.function.blocks;
+        for &block in order {
+            if let Terminator::Jump(target, args) = &blocks[block].end
+                && !blocks[*target].params.iter().all(is_kept)
+            {
+                let kept = args.iter().zip(&blocks[*target].params).filter(|(_, param)| is_kept(param));
+                blocks[block].end = Terminator::Jump(*target, kept.map(|(&arg, _)| arg).collect());
+            }
+        }
+        for &block in &order[1..] {
+            blocks[block].params.retain(|param| is_kept(param));
         }
     }
 
@@ -181,41 +209,16 @@ impl Simplifier<'_, '_> {
             }
         }
         end.args_mut().iter_mut().for_each(|arg| *arg = self.resolve(*arg));
-        self.terminator(&mut end);
-        end.successors().for_each(|successor| self.is_reached[successor.index()] = true);
+        self.terminator(block, &mut end);
+        for successor in end.successors() {
+            self.is_reached[successor.index()] = true;
+        }
         self.function.blocks[block].end = end;
     }
 
-    fn terminator(&mut self, end: &mut Terminator) {
+    fn terminator(&mut self, block: Block, end: &mut Terminator) {
         match end {
-            Terminator::Switch(value, cases) => {
-                let rep = self.function.rep(*value);
-                let actual = match rep {
-                    Rep::Ptr(_) => self.ctor_of(*value).map(|ctor| self.context.data.ctors[ctor].index),
-                    _ => self.function.as_bits(*value).map(|bits| bits as u32),
-                };
-                let taken = actual.and_then(|actual| cases.iter().find(|case| case.0 == Case::Is(actual)));
-                let taken = actual.map(|_| taken.map_or(Case::Other, |case| case.0));
-                cases.retain(|&(case, target)| {
-                    let target = &self.function.blocks[target];
-                    let is_possible = |number| self.context.live.is_possible(self.context.data, rep, number);
-                    let is_dead_end =
-                        target.insts.is_empty() && matches!(target.end, Terminator::Unreachable);
-                    taken.is_none_or(|taken| taken == case)
-                        && case.number().is_none_or(is_possible)
-                        && !is_dead_end
-                });
-                if actual.is_none() {
-                    for &(case, target) in cases.iter() {
-                        self.cases[target.index()] = case.number().map(|number| (*value, number));
-                    }
-                }
-                match cases[..] {
-                    [] => *end = Terminator::Unreachable,
-                    [(_, target)] => *end = Terminator::Jump(target, Values::new()),
-                    _ => {}
-                }
-            }
+            Terminator::Switch(value, cases) => *end = self.switch(block, *value, std::mem::take(cases)),
             Terminator::TailCall(callee, args) => *callee = self.direct_callee(*callee, args),
             _ => {}
         }
@@ -330,7 +333,32 @@ impl Simplifier<'_, '_> {
                 (*x, *y) = (self.resolve(inner), fold(self.function, prim, &[constant, *y], rep)?);
             }
         }
-        fold(self.function, prim, &inst.args, self.function.rep(inst.results[0]))
+        let folded = fold(self.function, prim, &inst.args, self.function.rep(inst.results[0]));
+        match inst.args[..] {
+            [x, y] if folded.is_none() && self.is_integer(x) => self.bounded(prim, x, y),
+            [x] if folded.is_none() && prim == Prim::Convert => self.converted_back(x, inst.results[0]),
+            _ => folded,
+        }
+    }
+
+    /// What an operation on integers comes to, given their bounds.
+    fn bounded(&mut self, prim: Prim, x: Value, y: Value) -> Option<Value> {
+        if prim.is_comparison() {
+            return self.decide(prim, x, y).map(|outcome| self.function.int(outcome.into()));
+        }
+        // Shifting left and back wraps a number to fewer bits, which does nothing to one that fits.
+        let shifted = self.definition(x).filter(|it| prim == Prim::Shr && it.op == Op::Prim(Prim::Shl) && it.args[1] == y)?;
+        let width: u64 = if self.function.rep(x) == Rep::I64 { 64 } else { 32 };
+        let kept = width - self.function.as_bits(y)? % width;
+        Some(self.resolve(shifted.args[0])).filter(|&number| self.range(number).is_within(Range::of_bits(kept as u32)))
+    }
+
+    /// The integer that `converted` came from, if converting it back to `result` gives that again.
+    fn converted_back(&self, converted: Value, result: Value) -> Option<Value> {
+        let inst = self.definition(converted).filter(|it| it.op == Op::Prim(Prim::Convert) && self.is_integer(converted))?;
+        let number = self.resolve(inst.args[0]);
+        let is_same_width = self.is_integer(number) && self.function.rep(number) == self.function.rep(result);
+        (is_same_width && self.range(number).is_within(Range::of_bits(32))).then_some(number)
     }
 
     fn cast(&mut self, inst: &mut Inst) -> Option<Value> {

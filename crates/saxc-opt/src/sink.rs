@@ -1,7 +1,12 @@
 //! Moves each allocation down to the branch that needs it, but never into a loop.
+//!
+//! An `Open` that only frees the cell is no reason to make it: on the paths where the cell is no longer made, the
+//! `Open` goes. That is right only if no path through the allocation's new block can come to such an `Open`, which is
+//! certain if that block gives the cell away for good.
 
 use cranelift_entity::EntityRef;
-use saxc_mir::{Block, Cfg, Function, Inst, Op, Place, Terminator};
+use rustc_hash::FxHashMap;
+use saxc_mir::{Block, Cfg, Function, Inst, Op, Place, Terminator, Value};
 
 use crate::Context;
 
@@ -9,60 +14,108 @@ use crate::Context;
 struct Uses {
     /// The lowest block above all that use the value.
     below: Option<Block>,
-    /// Whether several blocks do, or one that may not consume it.
-    scattered: bool,
-    /// Whether some `Open` does no more than free it.
-    freed: bool,
+    /// Whether the function may still own the value once it has left that block.
+    may_remain: bool,
 }
 
-pub(crate) fn sink_allocations(function: &mut Function, context: &Context<'_>) {
+/// What a use does with a linear value.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    GivenAway,
+    MayRemain,
+}
+
+struct Sinker<'a> {
+    context: &'a Context<'a>,
+    cfg: Cfg,
+    loops: Vec<Option<Block>>,
+    uses: Vec<Uses>,
+    /// For each cell, the blocks with an `Open` that only frees it.
+    frees: FxHashMap<Value, Vec<Block>>,
+    /// The new block of each cell that moves.
+    homes: FxHashMap<Value, Block>,
+}
+
+pub(crate) fn sink_allocations(function: &mut Function, context: &Context<'_>) -> bool {
     if function.blocks.len() == 1 || !function.insts().any(|inst| matches!(inst.op, Op::Construct(..))) {
-        return;
+        return false;
     }
     let cfg = Cfg::new(function);
-    let loops = cfg.loops();
-    let mut uses = vec![Uses::default(); function.value_count()];
-    let mut sunk_to: Vec<Option<Block>> = vec![None; function.value_count()];
+    let (order, loops) = (cfg.order().to_vec(), cfg.loops());
+    let uses = vec![Uses::default(); function.value_count()];
+    let mut sinker = Sinker { context, cfg, loops, uses, frees: FxHashMap::default(), homes: FxHashMap::default() };
+    // Both lists of instructions are built backwards.
     let mut arrivals: Vec<Vec<Inst>> = vec![Vec::new(); function.blocks.len()];
-    let record = |uses: &mut Uses, block: Block, may_borrow: bool| {
-        uses.scattered |= may_borrow || uses.below.is_some_and(|other| other != block);
-        uses.below = Some(uses.below.map_or(block, |other| cfg.common_dominator(other, block)));
-    };
-    for &block in cfg.order().iter().rev() {
+    for &block in order.iter().rev() {
         let data = &mut function.blocks[block];
-        let is_jump = matches!(data.end, Terminator::Jump(..));
-        data.end.args().iter().for_each(|arg| record(&mut uses[arg.index()], block, is_jump));
+        let fate = match data.end {
+            Terminator::Jump(..) | Terminator::Switch(..) => Fate::MayRemain,
+            _ => Fate::GivenAway,
+        };
+        for &arg in data.end.args() {
+            sinker.note_use(arg, block, fate);
+        }
         for inst in std::mem::take(&mut data.insts).into_iter().rev() {
-            let mut home = block;
-            if matches!(inst.op, Op::Open(_)) && inst.results.iter().all(|r| uses[r.index()].below.is_none())
-            {
-                uses[inst.args[0].index()].freed = true;
-            } else {
-                if let Op::Construct(_, Place::Heap) = inst.op
-                    && let Uses { below: Some(target), scattered, freed } = uses[inst.results[0].index()]
-                    // With one block that consumes it, no path through that block also frees it.
-                    && !(scattered && freed)
-                    && (loops[target.index()].is_none() || loops[target.index()] == loops[block.index()])
-                {
-                    home = target;
-                    sunk_to[inst.results[0].index()] = Some(target).filter(|_| target != block);
-                }
-                let may_borrow = match inst.op {
-                    Op::Call(callee) => callee == context.id || context.functions[callee].has_lent_params(),
-                    _ => matches!(inst.op, Op::Project(_) | Op::Cast),
-                };
-                inst.args.iter().for_each(|arg| record(&mut uses[arg.index()], home, may_borrow));
+            match sinker.home_of(&inst, block) {
+                home if home == block => data.insts.push(inst),
+                home => arrivals[home.index()].push(inst),
             }
-            if home == block { data.insts.push(inst) } else { arrivals[home.index()].push(inst) }
         }
     }
-    for &block in cfg.order() {
+    for block in order {
         let insts = &mut function.blocks[block].insts;
         insts.append(&mut arrivals[block.index()]);
         insts.reverse();
         insts.retain(|inst| {
-            let target = inst.args.first().and_then(|cell| sunk_to[cell.index()]);
-            target.is_none_or(|target| cfg.dominates(target, block))
+            let home = inst.args.first().and_then(|cell| sinker.homes.get(cell));
+            !matches!(inst.op, Op::Open(_)) || home.is_none_or(|&home| sinker.cfg.dominates(home, block))
         });
+    }
+    !sinker.homes.is_empty()
+}
+
+impl Sinker<'_> {
+    fn note_use(&mut self, value: Value, block: Block, fate: Fate) {
+        let uses = &mut self.uses[value.index()];
+        uses.may_remain |= fate == Fate::MayRemain || uses.below.is_some_and(|other| other != block);
+        uses.below = Some(uses.below.map_or(block, |other| self.cfg.common_dominator(other, block)));
+    }
+
+    /// Decides where an instruction goes, and notes its uses there. All that follows it has been seen.
+    fn home_of(&mut self, inst: &Inst, block: Block) -> Block {
+        if matches!(inst.op, Op::Open(_)) && inst.results.iter().all(|it| self.uses[it.index()].below.is_none()) {
+            self.frees.entry(inst.args[0]).or_default().push(block);
+            return block;
+        }
+        let home = self.lower_block(inst, block).unwrap_or(block);
+        if home != block {
+            self.homes.insert(inst.results[0], home);
+        }
+        // An `Open` that stays gives the fields back.
+        let frees = inst.results.first().and_then(|cell| self.frees.get(cell));
+        let is_freed = frees.is_some_and(|frees| frees.iter().any(|&at| self.cfg.dominates(home, at)));
+        for (position, &arg) in inst.args.iter().enumerate() {
+            let may_remain = match inst.op {
+                Op::Call(callee) => {
+                    let callee = &self.context.functions[callee];
+                    callee.is_lent(callee.params()[position])
+                }
+                Op::Construct(..) => is_freed,
+                Op::Open(_) => position > 0,
+                _ => true,
+            };
+            self.note_use(arg, home, if may_remain { Fate::MayRemain } else { Fate::GivenAway });
+        }
+        home
+    }
+
+    fn lower_block(&self, inst: &Inst, block: Block) -> Option<Block> {
+        let Op::Construct(_, Place::Heap) = inst.op else { return None };
+        let Uses { below, may_remain } = self.uses[inst.results[0].index()];
+        let is_safe = !may_remain || !self.frees.contains_key(&inst.results[0]);
+        let runs_no_more_often = |target: &Block| {
+            self.loops[target.index()].is_none() || self.loops[target.index()] == self.loops[block.index()]
+        };
+        below.filter(|_| is_safe).filter(runs_no_more_often)
     }
 }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
-use saxc_mir::{Block, BlockData, Cfg, FuncId, Function, Op, Rep, Site, Terminator, Value, Values};
+use saxc_mir::{Block, BlockData, Cfg, FuncId, Function, Inst, Op, Rep, Site, Terminator, Value, ValueType, Values};
 
 /// A call that could be replaced by the callee's body.
 pub(crate) struct CallSite<'a> {
@@ -69,7 +69,9 @@ pub(crate) fn inline_calls<'b>(
                 continue;
             }
             let copy = *copies.entry((*callee, reps)).or_insert_with_key(|(_, reps)| {
-                let copy = function.new_block(reps);
+                let copy = function.new_block(&[]);
+                let types = body.params().iter().zip(reps).map(|(&param, &rep)| ValueType { rep, ..body.type_of(param) });
+                function.blocks[copy].params = types.map(|ty| function.new_value(ty)).collect();
                 Splice::run(function, body, &function.blocks[copy].params.clone(), site, copy, None);
                 copy
             });
@@ -106,7 +108,9 @@ impl Splice<'_> {
         }
         let first = splice.caller.blocks.len();
         let moved = |block: Block| Block::new(first + block.index());
-        (0..callee.blocks.len()).for_each(|_| _ = splice.caller.blocks.push(BlockData::default()));
+        for _ in 0..callee.blocks.len() {
+            splice.caller.blocks.push(BlockData::default());
+        }
         splice.caller.blocks[from].end = Terminator::Jump(moved(Function::ENTRY), Values::new());
         for block in Cfg::order_of(callee) {
             let mut data = callee.blocks[block].clone();
@@ -137,7 +141,7 @@ impl Splice<'_> {
         let rep = self.callee.rep(value);
         *self.values[value.index()].get_or_insert_with(|| match self.callee.as_constant(value) {
             Some(constant) => self.caller.constant(rep, constant),
-            None => self.caller.new_value(rep),
+            None => self.caller.new_value(self.callee.type_of(value)),
         })
     }
 
@@ -150,19 +154,18 @@ impl Splice<'_> {
 
     fn redirect_exit(&mut self, block: Block) {
         let Some(join) = self.join else { return };
-        if !matches!(self.caller.blocks[block].end, Terminator::Return(_) | Terminator::TailCall(..)) {
-            return;
-        }
-        let reps = self.caller.reps(&self.caller.blocks[join].params);
         let site = self.caller.blocks[block].site;
-        let results = match self.caller.blocks[block].end.clone() {
+        let params = self.caller.blocks[join].params.clone();
+        let results: Values = match std::mem::take(&mut self.caller.blocks[block].end) {
             Terminator::Return(values) => {
-                values.iter().zip(reps).map(|(&v, rep)| self.cast(block, v, rep)).collect()
+                values.iter().zip(params).map(|(&v, param)| self.cast(block, v, self.caller.rep(param))).collect()
             }
             Terminator::TailCall(callee, args) => {
-                self.caller.push(block, Op::Call(callee), &args, &reps, site)
+                let results: Values = params.iter().map(|&param| self.caller.value_like(param)).collect();
+                self.caller.blocks[block].insts.push(Inst { op: Op::Call(callee), args, results: results.clone(), site });
+                results
             }
-            _ => return,
+            inner => return self.caller.blocks[block].end = inner,
         };
         self.caller.blocks[block].end = Terminator::Jump(join, results);
     }

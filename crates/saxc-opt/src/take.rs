@@ -19,15 +19,16 @@ struct Read {
     emptied: Option<Value>,
 }
 
-pub(crate) fn move_out_elements(function: &mut Function) {
+pub(crate) fn move_out_elements(function: &mut Function) -> bool {
     if !function.insts().any(|inst| matches!(inst.op, Op::ArraySet(_))) {
-        return;
+        return false;
     }
     let cfg = Cfg::new(function);
     let loops = cfg.loops();
     let last_uses = last_uses_but_updates(function, &cfg);
     let mut reads: FxHashMap<(Value, Value), Read> = FxHashMap::default();
     let mut late_moves: Vec<(Block, usize, Inst)> = Vec::new();
+    let mut changed = false;
     for block in cfg.preorder() {
         for index in 0..function.blocks[block].insts.len() {
             let inst = &function.blocks[block].insts[index];
@@ -58,13 +59,12 @@ pub(crate) fn move_out_elements(function: &mut Function) {
                 let mut take = function.blocks[read.block].insts[read.index].clone();
                 take.op = Op::ArrayTake;
                 take.results.insert(0, array);
-                take.results
-                    .iter_mut()
-                    .for_each(|result| *result = function.new_value(function.rep(*result)));
+                take.results = take.results.iter().map(|&result| function.value_like(result)).collect();
                 late_moves.push((block, position, take));
                 late_moves[late_moves.len() - 1].2.results[0]
             };
             function.blocks[block].insts[index].args[0] = emptied;
+            changed = true;
         }
     }
     late_moves.sort_by_key(|&(block, position, _)| (block, position));
@@ -77,6 +77,7 @@ pub(crate) fn move_out_elements(function: &mut Function) {
             insts.push(inst);
         }
     }
+    changed
 }
 
 /// For each value, the rank of the block and the index of its last use, other than as the array of an update.

@@ -66,7 +66,7 @@ pub(crate) fn thread_jumps(function: &mut Function, data: &Data) -> bool {
         for &(_, case) in &candidate.shortcuts {
             if function.blocks[case].params.is_empty() {
                 for param in function.blocks[candidate.block].params.clone() {
-                    let copy = function.new_value(function.rep(param));
+                    let copy = function.value_like(param);
                     function.blocks[case].params.push(copy);
                     renamed.insert((param, case), copy);
                 }
@@ -82,7 +82,9 @@ pub(crate) fn thread_jumps(function: &mut Function, data: &Data) -> bool {
             case.and_then(|case| renamed.get(&(value, case)).copied()).unwrap_or(value)
         });
     }
-    candidates.iter().for_each(|candidate| rewire(function, candidate));
+    for candidate in &candidates {
+        rewire(function, candidate);
+    }
     true
 }
 

@@ -5,14 +5,13 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::FxHashMap;
 use saxc_mir::{Block, BlockData, Cfg, Function, Op, Terminator, Value};
 
-use crate::Context;
-use crate::endless::lacks_base_case;
+use crate::{Context, endless};
 
 /// The most instructions that are copied to put a recursive call next to the return it feeds.
 const COPIED_BEFORE_RETURN: usize = 4;
 
-/// `order` has the reachable blocks, each before its successors unless the edge closes a loop.
-pub(crate) fn tidy(function: &mut Function, order: &[Block], context: &Context<'_>) {
+pub(crate) fn tidy(function: &mut Function, context: &mut Context<'_>) {
+    let order = &context.take_order(function);
     if function.blocks.len() > 1 {
         let nodes = merge_chains(function, order);
         skip_trivial_blocks(function, order, nodes, context);
@@ -25,7 +24,7 @@ pub(crate) fn tidy(function: &mut Function, order: &[Block], context: &Context<'
             && let Op::Call(callee) = last.op
             && last.results == *values
             && context.functions[callee].results == function.results
-            && !(callee == context.id && *is_endless.get_or_insert_with(|| lacks_base_case(function, callee)))
+            && !*is_endless.get_or_insert_with(|| endless::is_endless(function, context))
         {
             let tail_call = (Terminator::TailCall(callee, last.args.clone()), last.site);
             let block = &mut function.blocks[Block::new(index)];
@@ -119,7 +118,7 @@ fn absorb(function: &mut Function, block: Block, target: Block) {
     if !copy.params.is_empty() || !copy.insts.is_empty() {
         let mut renamed: FxHashMap<Value, Value> = copy.params.iter().copied().zip(args).collect();
         for result in copy.insts.iter_mut().flat_map(|inst| &mut inst.results) {
-            let fresh = function.new_value(function.rep(*result));
+            let fresh = function.value_like(*result);
             renamed.insert(std::mem::replace(result, fresh), fresh);
         }
         copy.map_uses(|value| renamed.get(&value).copied().unwrap_or(value));
@@ -129,13 +128,15 @@ fn absorb(function: &mut Function, block: Block, target: Block) {
     (data.end, data.site) = (copy.end, copy.site);
 }
 
-fn drop_unreachable(function: &mut Function) {
+pub(crate) fn drop_unreachable(function: &mut Function) {
     let order = Cfg::order_of(function);
     if order.iter().copied().eq(function.blocks.keys()) {
         return;
     }
     let mut renumbered = vec![Function::ENTRY; function.blocks.len()];
-    order.iter().enumerate().for_each(|(rank, block)| renumbered[block.index()] = Block::new(rank));
+    for (rank, block) in order.iter().enumerate() {
+        renumbered[block.index()] = Block::new(rank);
+    }
     let mut blocks = PrimaryMap::with_capacity(order.len());
     for block in order {
         let mut data = std::mem::take(&mut function.blocks[block]);

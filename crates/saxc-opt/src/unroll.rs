@@ -1,27 +1,15 @@
-//! Makes fewer calls of recursive functions, since calls are dear in Wasm engines.
-//!
-//! A small recursive function is inlined into itself. And half the calls in a recursion over a tree
-//! only find a base case, so a *guard*, which tests for that and calls only if it must, takes the
-//! place of each call that is likely to run often.
+//! Inlines a small recursive function into itself, since calls are dear in Wasm engines.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use saxc_mir::{BlockData, Cfg, FuncId, Function, Op, Role, Terminator, Values};
+use saxc_mir::{BlockData, Function, Op, Role};
 
+use crate::Context;
 use crate::splice::{Choice, inline_calls, tags_agree};
-use crate::{Context, clean};
 
 /// A recursive function is inlined into itself while it stays within this size and depth.
 const UNROLLED: usize = 80;
 const UNROLL_DEPTH: usize = 5;
 /// Code that touches cells grows when it is lowered, and more copies of it would only spill.
 const UNROLL_DEPTH_WITH_CELLS: usize = 4;
-/// The largest function to look for a guard in, and the largest guard.
-const GUARDED: usize = 400;
-const GUARD: usize = 16;
-/// Past this size a caller takes no more guards.
-const FULL: usize = 600;
-
-pub(crate) type Guards = SecondaryMap<FuncId, Option<Function>>;
 
 /// Returns whether anything was inlined.
 pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
@@ -49,71 +37,4 @@ pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
         });
     }
     changed
-}
-
-/// The paths of a function that return without a call or a loop. All others call the function.
-pub(crate) fn guard_of(function: &Function, context: &mut Context<'_>) -> Option<Function> {
-    let eligible = function.role == Role::Proc && !function.promised && function.tags.is_empty();
-    if !eligible || function.blocks.len() == 1 || function.size() > GUARDED || function.has_opaque_params() {
-        return None;
-    }
-    let cfg = Cfg::new(function);
-    let (mut may_return, mut may_give_up) =
-        (vec![false; function.blocks.len()], vec![false; function.blocks.len()]);
-    for &block in cfg.order().iter().rev() {
-        let data = &function.blocks[block];
-        let any = |flags: &[bool]| data.end.successors().any(|next| flags[next.index()]);
-        let returns = matches!(data.end, Terminator::Return(_)) || any(&may_return);
-        let can_start_again =
-            data.insts.iter().all(|inst| matches!(inst.op, Op::Prim(_) | Op::Project(_) | Op::Length));
-        let is_slow = data.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)))
-            || data.end.successors().any(|next| cfg.is_back_edge(block, next));
-        let gives_up = is_slow || !returns || (any(&may_give_up) && !can_start_again);
-        (may_return[block.index()], may_give_up[block.index()]) = (!gives_up, gives_up || any(&may_give_up));
-    }
-    let entry = Function::ENTRY.index();
-    if !may_return[entry] || !may_give_up[entry] {
-        return None;
-    }
-    let give_up = Terminator::TailCall(context.id, function.params().clone());
-    let mut guard = function.without_blocks();
-    for (block, data) in &function.blocks {
-        guard.blocks.push(match may_return[block.index()] {
-            true => data.clone(),
-            false => BlockData {
-                params: data.params.clone(),
-                end: give_up.clone(),
-                site: data.site,
-                insts: Vec::new(),
-            },
-        });
-    }
-    clean(&mut guard, context);
-    if guard.size() > GUARD {
-        return None;
-    }
-    // Each copy of the guard makes its call in one place.
-    let calling = guard.new_block(&[]);
-    for block in guard.blocks.values_mut().filter(|block| matches!(block.end, Terminator::TailCall(..))) {
-        block.end = Terminator::Jump(calling, Values::new());
-    }
-    guard.blocks[calling].end = give_up;
-    Some(guard)
-}
-
-/// Returns whether any call was replaced.
-pub(crate) fn inline_guards(function: &mut Function, context: &Context<'_>, guards: &Guards) -> bool {
-    let mut size = function.size();
-    if function.role == Role::Printer
-        || size > FULL
-        || function.callees().all(|callee| guards[callee].is_none())
-    {
-        return false;
-    }
-    let runs_once = !function.has_loop() && function.callees().all(|callee| callee != context.id);
-    inline_calls(function, |_, call| {
-        let guard = guards[call.callee].as_ref().filter(|_| !runs_once && !call.is_tail && size <= FULL)?;
-        size += guard.size();
-        Some(Choice { body: guard, shared: false })
-    })
 }

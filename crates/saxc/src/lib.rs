@@ -23,6 +23,7 @@ mod explain;
 mod loader;
 mod options;
 mod output;
+mod passes;
 mod pipeline;
 mod promises;
 
@@ -33,6 +34,7 @@ pub use error::{Error, OptionsError};
 pub use explain::{CopyReason, CountOperation, Finding, Placement, Remark};
 pub use options::Options;
 pub use output::{Loader, Output};
+pub use passes::{Pass, UnknownPass};
 pub use saxc_ast::{
     Annotation, Builder, Builtin, Diagnostic, FileId, Location, Program, Sources, Span, builder,
 };
@@ -139,7 +141,7 @@ pub fn compile_with<B: Backend>(
 /// As for [`compile`], except that a broken promise is no error: this is how to find out more about it.
 pub fn explain(program: &Program, options: &Options) -> Result<Vec<Remark>, Error> {
     options.validate()?;
-    Ok(explain::remarks(&pipeline::plan(well_typed(program, options)?, options)?))
+    Ok(explain::remarks(&pipeline::plan(well_typed(program, options)?, options, saxc_opt::Promises::Listed)?))
 }
 
 /// Runs the pipeline as far as `stage`, and lists the program as it is there. The listing is for people to
@@ -157,6 +159,20 @@ pub fn emit(program: &Program, options: &Options, stage: Stage) -> Result<String
         return Ok(program.to_string());
     }
     pipeline::emit(well_typed(program, options)?, options, stage)
+}
+
+/// Lists the program after `pass`, for people to read. A pass over MIR works on one function at a time, and may come
+/// back to it; each function is listed each time that the pass has changed it.
+///
+/// # Errors
+///
+/// As for [`explain`].
+pub fn emit_after(program: &Program, options: &Options, pass: Pass) -> Result<String, Error> {
+    options.validate()?;
+    if !options.optimise || options.skipped_passes.contains(&pass) {
+        return Err(OptionsError::new("the pass to print after is switched off").into());
+    }
+    pipeline::emit_after(well_typed(program, options)?, options, pass)
 }
 
 fn well_typed(program: &Program, options: &Options) -> Result<saxc_core::Program, Error> {

@@ -2,7 +2,7 @@
 
 use saxc_core::ProcId;
 
-use crate::{Dialect, Memory, OptionsError, Spills, Target};
+use crate::{Dialect, Memory, OptionsError, Pass, Spills, Target};
 
 /// The size of a Wasm page, and so of the smallest memory.
 const PAGE_BYTES: u64 = 1 << 16;
@@ -72,6 +72,8 @@ options! {
     borrow: bool = true,
     /// Whether a cell that dies is reused for the next of its size.
     reuse: bool = true,
+    /// The passes that do not run. Any may be left out, so a wrong result can be traced to one.
+    skipped_passes: Vec<Pass> = Vec::new(),
     /// How hard to work at keeping references off the shadow stack. Less than the default needs
     /// [`Memory::Copying`], and is good only for measuring.
     spills: Spills = Spills::Lazy,

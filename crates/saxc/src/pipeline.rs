@@ -6,11 +6,12 @@ use cranelift_entity::PrimaryMap;
 use saxc_core::{Interface, ProcId, Program};
 use saxc_layout::Layout;
 use saxc_lir::Backend;
-use saxc_memory::{CheckedRc, Copying, Counts, Discipline, MemoryModel, Rc, WasmGc};
-use saxc_mir::{Data, Ownership};
+use saxc_memory::{CheckedRc, Copying, Discipline, Lowering, MemoryModel, Rc, WasmGc};
+use saxc_mir::{CallGraph, Data, Ownership};
+use saxc_opt::Promises;
 use saxc_poly::{ClosurePlan, Specialised, StackPlan};
 
-use crate::{Error, Memory, Options, Output, Spills, Stage, Target, loader};
+use crate::{Error, Memory, Options, Output, Pass, Spills, Stage, Target, loader};
 
 /// Why the pipeline stopped before its end.
 enum Stop {
@@ -18,15 +19,22 @@ enum Stop {
     Error(Error),
 }
 
-/// One run of the pipeline, which may be asked to stop and show a stage.
-struct Pipeline<'a> {
-    options: &'a Options,
-    until: Option<Stage>,
-    /// Whether the plan must lead back to the commands of the source.
-    keeps_commands: bool,
+/// What a run of the pipeline is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Goal {
+    Code,
+    Listing(Stage),
+    ListingAfter(Pass),
+    /// Counted MIR that leads back to the commands of the source.
+    Survey(Promises),
 }
 
-/// A program that is ready to be lowered.
+struct Pipeline<'a> {
+    options: &'a Options,
+    goal: Goal,
+}
+
+/// A program as far as its counted MIR.
 pub(crate) struct Planned {
     /// The specialised program, whose commands are the sites of `mir`. It has no commands left if it
     /// was planned only to be lowered.
@@ -35,18 +43,16 @@ pub(crate) struct Planned {
     pub sources: PrimaryMap<ProcId, ProcId>,
     pub interface: Interface,
     pub mir: saxc_mir::Module,
-    pub counts: Counts,
-    pub discipline: Discipline,
-    /// The model that the options name.
-    own_model: Box<dyn MemoryModel>,
+    pub graph: CallGraph,
 }
 
 impl Pipeline<'_> {
-    fn plan(
+    /// Gives LIR too, unless the goal is a survey.
+    fn run(
         &self,
         program: Program,
-        model: Option<&mut (dyn MemoryModel + '_)>,
-    ) -> ControlFlow<Stop, Planned> {
+        model: Option<&mut dyn MemoryModel>,
+    ) -> ControlFlow<Stop, (Planned, Option<saxc_lir::Module>)> {
         self.show(Stage::Core, || program.to_string())?;
 
         let (Specialised { mut program, sources, .. }, entries) = self.specialise(program)?;
@@ -56,13 +62,19 @@ impl Pipeline<'_> {
         let closures = saxc_poly::closures(&program);
         self.show(Stage::Closures, || closures.display(&program).to_string())?;
 
-        let (mut layout, mut data) = self.lay_out(&mut program, &closures, entries.as_deref(), false);
-        let mut own_model = self.model_for(&data);
-        let model = model.unwrap_or(&mut *own_model);
-        let discipline = model.discipline();
-        let code_references = discipline == Discipline::Engine;
-        if code_references {
-            (layout, data) = self.lay_out(&mut program, &closures, entries.as_deref(), true);
+        let wants_engine = match &model {
+            Some(model) => model.discipline() == Discipline::Engine,
+            None => self.options.memory == Memory::WasmGc,
+        };
+        let (mut layout, mut data) = self.lay_out(&mut program, &closures, entries.as_deref(), wants_engine);
+        let (mut own_model, is_extended) = (self.model_for(&data), model.is_some());
+        let model: &mut dyn MemoryModel = match model {
+            Some(model) => model,
+            None => &mut *own_model,
+        };
+        let code_references = model.discipline() == Discipline::Engine;
+        if wants_engine && !code_references {
+            (layout, data) = self.lay_out(&mut program, &closures, entries.as_deref(), false);
         }
         self.show(Stage::Layout, || data.to_string())?;
 
@@ -78,50 +90,70 @@ impl Pipeline<'_> {
             print_values: self.options.print_values,
         };
         let mut mir = saxc_flatten::flatten(input, data);
-        self.verified(Stage::Mir, &mir)?;
+        mir.infer_effects();
+        self.verified(Stage::Mir, "flatten", &mir)?;
         // Memory that is used again need not be faulted in.
         drop((layout, closures, stack));
-        if !self.keeps_commands {
+        if !matches!(self.goal, Goal::Survey(_)) {
             program.cmds = PrimaryMap::new();
         }
 
-        if self.options.optimise {
-            saxc_opt::optimise(&mut mir);
-        }
-        self.verified(Stage::Opt, &mir)?;
+        self.optimise(&mut mir)?;
+        self.show(Stage::Opt, || mir.to_string())?;
 
-        let counts = internal(saxc_memory::plan_counts(&mir, model, &self.lowering_options()))?;
-        self.show(Stage::Counts, || counts.listing(&mir))?;
-        Continue(Planned { program, sources, interface, mir, counts, discipline, own_model })
+        let graph = CallGraph::new(&mir);
+        let mut lowering = Lowering::new(&mir.data, model, self.lowering_options());
+        internal(lowering.count(&mut mir, &graph))?;
+        self.verified(Stage::Counts, "counts", &mir)?;
+
+        let lir = match self.goal {
+            Goal::Survey(_) => None,
+            _ => Some(match lowering.lower(&mir, &graph) {
+                Err(error) if is_extended => return Break(Stop::Error(Error::Extension(error))),
+                lowered => self.finished(internal(lowered)?)?,
+            }),
+        };
+        Continue((Planned { program, sources, interface, mir, graph }, lir))
     }
 
-    fn run(
-        &self,
-        program: Program,
-        mut model: Option<&mut dyn MemoryModel>,
-    ) -> ControlFlow<Stop, (saxc_lir::Module, Planned)> {
-        let mut planned = self.plan(program, model.as_deref_mut())?;
-        let (mir, counts, options) = (&planned.mir, &planned.counts, &self.lowering_options());
-        let mut lir = match model.map(|model| saxc_memory::lower(mir, counts, model, options)) {
-            None => internal(saxc_memory::lower(mir, counts, &mut *planned.own_model, options))?,
-            Some(Ok(lir)) => lir,
-            Some(Err(error)) => return Break(Stop::Error(Error::Extension(error))),
+    fn optimise(&self, mir: &mut saxc_mir::Module) -> ControlFlow<Stop> {
+        let settings = saxc_opt::Settings {
+            skipped: self.options.skipped_passes.iter().filter_map(|pass| pass.over_mir()).collect(),
+            watched: if let Goal::ListingAfter(pass) = self.goal { pass.over_mir() } else { None },
+            verify: cfg!(debug_assertions),
+            promises: if let Goal::Survey(promises) = self.goal { promises } else { Promises::Trusted },
         };
+        let report = match self.options.optimise {
+            true => internal(saxc_opt::optimise(mir, &settings))?,
+            false => saxc_opt::Report::default(),
+        };
+        if settings.watched.is_none() {
+            return Continue(());
+        }
+        let mut functions = mir.listing(report.snapshots.iter().map(|(id, function)| (*id, function)));
+        functions.dedup();
+        Break(Stop::Listing([vec![mir.data.to_string()], functions].concat().join("\n")))
+    }
+
+    fn finished(&self, mut lir: saxc_lir::Module) -> ControlFlow<Stop, saxc_lir::Module> {
         let pages = self.options.max_memory.map(|bytes| bytes / u64::from(saxc_lir::PAGE_BYTES));
         lir.memory.maximum_pages =
             pages.and_then(|pages| pages.try_into().ok()).filter(|&pages| pages < 1 << 16);
         lir.remove_unused();
-        self.show(Stage::Lir, || lir.to_string())?;
-        Continue((lir, planned))
+        match self.goal {
+            Goal::Listing(Stage::Lir) | Goal::ListingAfter(_) => Break(Stop::Listing(lir.to_string())),
+            _ => Continue(lir),
+        }
     }
 
     fn show(&self, stage: Stage, listing: impl FnOnce() -> String) -> ControlFlow<Stop> {
-        if self.until == Some(stage) { Break(Stop::Listing(listing())) } else { Continue(()) }
+        if self.goal == Goal::Listing(stage) { Break(Stop::Listing(listing())) } else { Continue(()) }
     }
 
-    fn verified(&self, stage: Stage, mir: &saxc_mir::Module) -> ControlFlow<Stop> {
+    fn verified(&self, stage: Stage, pass: &str, mir: &saxc_mir::Module) -> ControlFlow<Stop> {
         self.show(stage, || mir.to_string())?;
-        if cfg!(debug_assertions) { internal(saxc_mir::verify(mir)) } else { Continue(()) }
+        let verdict = if cfg!(debug_assertions) { saxc_mir::verify(mir) } else { Ok(()) };
+        internal(verdict.map_err(|error| format!("the pass `{pass}` broke a rule of MIR {error}")))
     }
 
     /// Also returns the procs to print, unless the program is only a library.
@@ -184,6 +216,14 @@ impl Pipeline<'_> {
         (lowering.optimise, lowering.stats) = (optimise, stats);
         lowering.backend_catches_overflow = self.options.target == Target::C;
         lowering.pass_heap_pointer = !self.options.global_heap_pointer;
+        for pass in self.options.skipped_passes.iter().filter_map(|pass| pass.over_lir()) {
+            lowering.schedule = lowering.schedule.without(pass);
+        }
+        if let Goal::ListingAfter(pass) = self.goal
+            && let Some(pass) = pass.over_lir()
+        {
+            lowering.schedule = lowering.schedule.stopping_after(pass);
+        }
         let level = |choice| Spills::ALL.iter().position(|&other| other == choice);
         let has = |choice| level(self.options.spills) >= level(choice);
         let spills = &mut lowering.spills;
@@ -208,9 +248,9 @@ fn completed<T>(run: ControlFlow<Stop, T>) -> Result<T, Error> {
     }
 }
 
-/// Runs the pipeline as far as the plan of counts.
-pub(crate) fn plan(program: Program, options: &Options) -> Result<Planned, Error> {
-    completed(Pipeline { options, until: None, keeps_commands: true }.plan(program, None))
+/// Runs the pipeline as far as counted MIR.
+pub(crate) fn plan(program: Program, options: &Options, promises: Promises) -> Result<Planned, Error> {
+    completed(Pipeline { options, goal: Goal::Survey(promises) }.run(program, None)).map(|(planned, _)| planned)
 }
 
 /// Runs the pipeline as far as LIR, with the model that the options name unless one is given.
@@ -219,7 +259,8 @@ pub(crate) fn lower(
     options: &Options,
     model: Option<&mut dyn MemoryModel>,
 ) -> Result<(saxc_lir::Module, Planned), Error> {
-    completed(Pipeline { options, until: None, keeps_commands: false }.run(program, model))
+    let (planned, lir) = completed(Pipeline { options, goal: Goal::Code }.run(program, model))?;
+    Ok((lir.expect("only a survey stops before LIR"), planned))
 }
 
 pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Error> {
@@ -255,9 +296,17 @@ pub(crate) fn emit(program: Program, options: &Options, stage: Stage) -> Result<
         return saxc_wasm::to_wat(&compile(program, options)?.bytes)
             .map_err(|error| Error::Internal(error.to_string()));
     }
-    match (Pipeline { options, until: Some(stage), keeps_commands: false }).run(program, None) {
+    listing(program, options, Goal::Listing(stage))
+}
+
+pub(crate) fn emit_after(program: Program, options: &Options, pass: Pass) -> Result<String, Error> {
+    listing(program, options, Goal::ListingAfter(pass))
+}
+
+fn listing(program: Program, options: &Options, goal: Goal) -> Result<String, Error> {
+    match (Pipeline { options, goal }).run(program, None) {
         Break(Stop::Listing(listing)) => Ok(listing),
         Break(Stop::Error(error)) => Err(error),
-        Continue(_) => Err(Error::Internal(format!("no stage is called `{stage}`"))),
+        Continue(_) => Err(Error::Internal("the pipeline has no such stage".into())),
     }
 }

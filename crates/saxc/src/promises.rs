@@ -30,7 +30,7 @@ pub(crate) fn check(program: &Program, options: &Options) -> Result<(), Error> {
     }
     let Options { dialect, all_entry_points, print_values, .. } = *options;
     let options = Options { dialect, all_entry_points, print_values, ..Options::new() };
-    let planned = pipeline::plan(program.clone(), &options)?;
+    let planned = pipeline::plan(program.clone(), &options, saxc_opt::Promises::Judged)?;
     let survey = Survey::new(&planned);
     let causes = [Promise::NoAlloc, Promise::ConstantStack].map(|promise| (promise, promise.causes(&survey)));
 

@@ -33,6 +33,8 @@ pub struct Campaign {
     pub ways_per_program: usize,
     /// One program in this many also goes through a C way.
     pub c_every: u64,
+    /// One program in this many is also run as MIR, in the first of its ways.
+    pub mir_every: u64,
     /// How many programs to work on at once.
     pub threads: usize,
     /// The campaign stops after this many failures.
@@ -137,6 +139,7 @@ impl Default for Campaign {
             ways: WAYS.to_vec(),
             ways_per_program: 1,
             c_every: 200,
+            mir_every: 3,
             threads: thread::available_parallelism().map_or(1, usize::from),
             most_failures: 1,
             shrink_attempts: 4000,
@@ -173,6 +176,9 @@ impl Worker<'_> {
             self.progress().tally.too_costly += 1;
             return ways.into_iter().try_for_each(|way| compiled(&program, way).map(drop));
         };
+        if let Some(&way) = ways.first().filter(|_| number.is_multiple_of(self.campaign.mir_every)) {
+            reference.compare_mir(&program, way)?;
+        }
         for way in ways {
             let counters = reference.compare(&program, way, self.engine)?;
             self.progress().tally.record_run(way, &counters);
@@ -200,7 +206,10 @@ impl Worker<'_> {
     fn reproduce(&self, generated: &Generated, way: Option<Way>) -> Result<(), Finding> {
         let program = accepted(&generated.source)?;
         match (Reference::of(&program, generated.features.contains(&Feature::Cycle))?, way) {
-            (Some(reference), Some(way)) => reference.compare(&program, way, self.engine).map(drop),
+            (Some(reference), Some(way)) => {
+                reference.compare(&program, way, self.engine)?;
+                reference.compare_mir(&program, way)
+            }
             (None, Some(way)) => compiled(&program, way).map(drop),
             (_, None) => Ok(()),
         }

@@ -35,6 +35,9 @@ struct Arguments {
     /// One program in this many also goes through C
     #[arg(long, default_value_t = Campaign::default().c_every, value_parser = clap::value_parser!(u64).range(1..))]
     c_every: u64,
+    /// One program in this many also goes through the interpreter of MIR
+    #[arg(long, default_value_t = Campaign::default().mir_every, value_parser = clap::value_parser!(u64).range(1..))]
+    mir_every: u64,
     /// How many programs to work on at once
     #[arg(long, default_value_t = Campaign::default().threads)]
     threads: usize,
@@ -76,6 +79,7 @@ fn main() -> ExitCode {
         ways: if arguments.way.is_empty() { WAYS.to_vec() } else { arguments.way },
         ways_per_program: arguments.ways_per_program,
         c_every: arguments.c_every,
+        mir_every: arguments.mir_every,
         threads: arguments.threads,
         most_failures: arguments.most_failures,
         shrink_attempts: arguments.shrink_attempts,

@@ -1,5 +1,6 @@
 //! Running a program, and comparing the outcomes.
 
+mod mir;
 mod native;
 mod wasm;
 
@@ -31,6 +32,11 @@ impl Counters {
 }
 
 impl Outcome {
+    fn fail(&mut self, message: &[u8]) {
+        self.status = 3;
+        self.stderr.extend([b"error: ", message, b"\n"].concat());
+    }
+
     fn take_counters(&mut self) -> Counters {
         let start = self.stderr.windows(14).rposition(|window| window == b"{\"heap_allocs\"");
         let line = start.map(|start| self.stderr.split_off(start)).unwrap_or_default();
@@ -77,8 +83,7 @@ impl Reference {
             Err(error) => return Err(Finding::new(None, "the interpreter fails", error)),
         };
         if let Some(message) = message {
-            outcome.status = 3;
-            outcome.stderr.extend([&b"error: "[..], &message, b"\n"].concat());
+            outcome.fail(&message);
         }
         Ok(Some(Self { outcome, frees_everything }))
     }

@@ -16,8 +16,8 @@ const SIGNS: &[(&str, Sign)] = &[
     ("a proc is inlined away", |before, after| count(after, "\nfn ") < count(before, "\nfn ")),
     ("a constructor is never built", |before, after| count(after, "= new ") < count(before, "= new ")),
     ("recursion becomes a loop", |_, after| after.split("\nfn p").skip(1).any(has_loop)),
-    ("a constructor is built before the call inside it", |_, after| after.contains(" fill(")),
-    ("an element is moved out of its array", |_, after| after.contains("arraytake(")),
+    ("a constructor is built before the call inside it", |_, after| after.contains(" fill ")),
+    ("an element is moved out of its array", |_, after| after.contains("array_take(")),
     ("a closure is called directly", |before, after| {
         count(after, "\nfn apply") < count(before, "\nfn apply")
     }),

@@ -14,7 +14,7 @@ pub(crate) struct Build {
     /// The program
     file: PathBuf,
     /// Where to write; an existing file is replaced only if all goes well
-    #[arg(short, long, value_name = "OUT", required_unless_present = "emit")]
+    #[arg(short, long, value_name = "OUT", required_unless_present_any = ["emit", "emit_after"])]
     output: Option<PathBuf>,
     /// A WASI module, or a C file with a header (`.h`) beside it if there are exports or imports
     #[arg(long, default_value_t = Target::Wasm, value_parser = one_of(Target::ALL, Target::name))]
@@ -35,9 +35,9 @@ impl Build {
         let options = options.loader(self.loader).module_file(self.module_file()?);
         options.validate().map_err(Stop::usage)?;
         let source = Source::read(&self.file)?;
-        let outputs = match (self.flags.emit, &self.output) {
-            (Some(stage), None) => return files::print(&source.emit(&options, stage)?),
-            (Some(stage), Some(path)) => vec![(path.clone(), source.emit(&options, stage)?.into_bytes())],
+        let outputs = match (self.flags.listing(), &self.output) {
+            (Some(listing), None) => return files::print(&source.emit(&options, listing)?),
+            (Some(listing), Some(path)) => vec![(path.clone(), source.emit(&options, listing)?.into_bytes())],
             (None, Some(path)) => self.name_files(source.compile(&options)?, path),
             (None, None) => unreachable!("the parser requires one of the two"),
         };

@@ -28,8 +28,8 @@ impl Check {
 
     fn check(&self, file: &Path, options: &Options) -> Result<(), Stop> {
         let source = Source::read(file)?;
-        match self.flags.emit {
-            Some(stage) => files::print(&source.emit(options, stage)?),
+        match self.flags.listing() {
+            Some(listing) => files::print(&source.emit(options, listing)?),
             None => saxc::check(&source.program, options).map_err(|error| source.explain(error)),
         }
     }

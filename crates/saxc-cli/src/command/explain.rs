@@ -19,8 +19,8 @@ impl Explain {
         let options = self.flags.options();
         options.validate().map_err(Stop::usage)?;
         let source = Source::read(&self.file)?;
-        if let Some(stage) = self.flags.emit {
-            return files::print(&source.emit(&options, stage)?);
+        if let Some(listing) = self.flags.listing() {
+            return files::print(&source.emit(&options, listing)?);
         }
         let remarks = saxc::explain(&source.program, &options).map_err(|error| source.explain(error))?;
         let lines = remarks.iter().filter_map(|remark| {

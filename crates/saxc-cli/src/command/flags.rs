@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use saxc::{Dialect, Memory, Options, Spills, Stage};
+use saxc::{Dialect, Memory, Options, Pass, Spills, Stage};
 
 #[derive(clap::Args)]
 pub(super) struct Flags {
@@ -23,7 +23,10 @@ pub(super) struct Flags {
     level: u8,
     /// Print the program as it is at a stage of the pipeline, and do nothing else
     #[arg(long, value_name = "STAGE", value_parser = one_of(Stage::ALL, Stage::name))]
-    pub(super) emit: Option<Stage>,
+    emit: Option<Stage>,
+    /// Print what a pass leaves, and do nothing else
+    #[arg(long, value_name = "PASS", value_parser = any_pass(), conflicts_with = "emit")]
+    emit_after: Option<Pass>,
     /// Stop with `out of memory` past this size, in bytes or with a suffix K, M or G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(super) max_memory: Option<u64>,
@@ -40,6 +43,9 @@ pub(super) struct Flags {
     /// Never reuse a cell in place
     #[arg(long, help_heading = "Optimisations")]
     no_reuse: bool,
+    /// Switch passes off
+    #[arg(long, value_name = "PASS", value_parser = any_pass(), value_delimiter = ',', help_heading = "Optimisations")]
+    skip_pass: Vec<Pass>,
     /// Stop at this step in optimising the shadow stack [default: lazy] (needs `--memory copying`)
     #[arg(long, value_name = "STEP", value_parser = one_of(Spills::ALL, Spills::name), help_heading = "Optimisations")]
     spills: Option<Spills>,
@@ -58,7 +64,18 @@ pub(super) struct Flags {
     check_heap: bool,
 }
 
+/// A listing that is asked for in place of the usual work.
+#[derive(Clone, Copy)]
+pub(super) enum Listing {
+    At(Stage),
+    After(Pass),
+}
+
 impl Flags {
+    pub(super) fn listing(&self) -> Option<Listing> {
+        self.emit.map(Listing::At).or(self.emit_after.map(Listing::After))
+    }
+
     pub(super) fn options(&self) -> Options {
         Options::new()
             .dialect(if self.strict { Dialect::Strict } else { Dialect::Default })
@@ -70,6 +87,7 @@ impl Flags {
             .infer_stack(!self.no_infer)
             .borrow(!self.no_borrow)
             .reuse(!self.no_reuse)
+            .skipped_passes(self.skip_pass.clone())
             .spills(self.spills.unwrap_or(Spills::Lazy))
             .global_heap_pointer(self.global_heap_pointer)
             .stats(self.stats)
@@ -92,6 +110,7 @@ impl Flags {
             (self.no_infer, "--no-infer"),
             (self.no_borrow, "--no-borrow"),
             (self.no_reuse, "--no-reuse"),
+            (!self.skip_pass.is_empty(), "--skip-pass"),
             (self.spills.is_some(), "--spills"),
             (self.global_heap_pointer, "--global-heap-pointer"),
         ]);
@@ -114,6 +133,10 @@ where
 {
     PossibleValuesParser::new(choices.iter().copied().map(name))
         .map(|name| name.parse().expect("a choice reads its own name"))
+}
+
+fn any_pass() -> impl TypedValueParser<Value = Pass> {
+    one_of(&Pass::all().collect::<Vec<_>>(), Pass::name)
 }
 
 pub(super) fn parse_size(text: &str) -> Result<u64, &'static str> {

@@ -64,8 +64,8 @@ impl Run {
         let options = self.flags.options();
         options.validate().map_err(Stop::usage)?;
         let source = Source::parse(&self.file, &bytes)?;
-        if let Some(stage) = self.flags.emit {
-            return files::print(&source.emit(&options, stage)?).map(|()| 0);
+        if let Some(listing) = self.flags.listing() {
+            return files::print(&source.emit(&options, listing)?).map(|()| 0);
         }
         if self.interpret {
             return self.interpret(&source, &options).inspect(|_| self.warn_if_idle(&source, &options));
@@ -88,7 +88,7 @@ impl Run {
 
     fn check_honoured_by(&self, module: &[u8]) -> Result<(), Stop> {
         let file = self.file.display();
-        if self.interpret || self.flags.emit.is_some() {
+        if self.interpret || self.flags.listing().is_some() {
             let flag = if self.interpret { "--interpret" } else { "--emit" };
             return Err(Stop::usage(format!("`{flag}` needs Sax source, and {file} is a Wasm module")));
         }

@@ -3,8 +3,9 @@
 use std::io;
 use std::path::Path;
 
-use saxc::{Error, Failure, Options, Output, Program, Sources, Stage};
+use saxc::{Error, Failure, Options, Output, Program, Sources};
 
+use super::flags::Listing;
 use super::{Stop, files};
 
 pub(super) struct Source {
@@ -35,8 +36,12 @@ impl Source {
         saxc::compile(&self.program, options).map_err(|error| self.explain(error))
     }
 
-    pub(super) fn emit(&self, options: &Options, stage: Stage) -> Result<String, Stop> {
-        saxc::emit(&self.program, options, stage).map_err(|error| self.explain(error))
+    pub(super) fn emit(&self, options: &Options, listing: Listing) -> Result<String, Stop> {
+        let text = match listing {
+            Listing::At(stage) => saxc::emit(&self.program, options, stage),
+            Listing::After(pass) => saxc::emit_after(&self.program, options, pass),
+        };
+        text.map_err(|error| self.explain(error))
     }
 
     pub(super) fn explain(&self, error: Error) -> Stop {

@@ -1,11 +1,10 @@
 //! Lowers one instruction.
 
 use saxc_lir::{Local, Operand, Type};
-use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Prim, Rep};
+use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Prim, Rep, Tenure};
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
-use crate::counts::site;
 use crate::objects::{Construction, Scalar};
 use crate::runtime::Runtime;
 use crate::{arithmetic, host, routines};
@@ -55,13 +54,11 @@ impl Lowerer<'_, '_> {
             Op::Cast => return smallvec![self.cast(args[0], reps[0])],
             Op::FailIf(failure) => self.fail_if(operands[0], failure),
             Op::Construct(ctor, place) => return smallvec![self.construct(block, index, ctor, place, args)],
-            Op::Project(ctor) | Op::Open(ctor) => {
+            Op::Project(ctor) | Op::Open(ctor) | Op::Salvage(ctor, _) => {
                 let load = |(&rep, index)| objects.load(e, operands[0], Field { ctor, index }, rep);
                 let fields = reps.iter().zip(0..).map(load).collect();
-                if let Op::Open(_) = inst.op {
-                    let token =
-                        self.plan.token(site(block, index)).map(|token| self.tokens[token.0 as usize]);
-                    objects.consume(e, operands[0], ctor, token);
+                if inst.op != Op::Project(ctor) {
+                    objects.consume(e, operands[0], ctor, inst.op.token().map(|token| self.tokens[token]));
                 }
                 return fields;
             }
@@ -104,6 +101,14 @@ impl Lowerer<'_, '_> {
                 return top.map(|top| e.code.global_get(top)).into_iter().collect();
             }
             Op::Pop => drop(e.call(Runtime::StackPop, &operands)),
+            Op::Retain => objects.retain(e, args[0]),
+            Op::Release => objects.release(e, args[0]),
+            Op::Unpack(ref unpack) => {
+                let fields: Vec<_> = args[1..].iter().copied().zip(unpack.keep.iter().copied()).collect();
+                let token = unpack.token.map(|token| (self.tokens[token], self.function.tokens[token].source));
+                objects.unpack(e, operands[0], unpack.ctor, &fields, token);
+            }
+            Op::FreeToken(token) => self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse)),
             Op::Call(_) => unreachable!("a call converts its own operands"),
         }
         Locals::new()
@@ -154,20 +159,19 @@ impl Lowerer<'_, '_> {
             .iter()
             .position(|&arg| self.function.as_constant(arg) == Some(Constant::Undefined));
         let mut followed_by: SmallVec<[CtorId; 8]> = SmallVec::new();
-        for (later, inst) in insts.iter().enumerate().skip(index + 1).take(RUN) {
+        for inst in insts[index + 1..].iter().take(RUN) {
             match inst.op {
-                Op::Construct(ctor, _) if self.plan.token(site(block, later)).is_none() => {
-                    followed_by.push(ctor)
-                }
-                Op::Prim(_) | Op::Cast | Op::Project(_) | Op::Hole(_) => {}
+                Op::Construct(ctor, Place::Heap | Place::Stack) => followed_by.push(ctor),
+                Op::Prim(_) | Op::Cast | Op::Project(_) | Op::Hole(_) | Op::Retain | Op::Release => {}
                 _ => break,
             }
         }
         let held: Vec<usize> =
-            (0..fields.len()).filter(|&field| self.held.contains(insts[index].args[field])).collect();
+            (0..fields.len()).filter(|&field| self.function.type_of(insts[index].args[field]).tenure == Tenure::Held).collect();
+        let place = if place == Place::Stack { place } else { Place::Heap };
         let cell =
             Construction { ctor, place, fields, held: &held, hole, reuse: None, followed_by: &followed_by };
-        match self.plan.token(site(block, index)) {
+        match insts[index].op.token() {
             None => self.objects.construct(&mut self.e, &cell),
             Some(token) => self.with_token(token, |this, reuse| {
                 this.objects.construct(&mut this.e, &Construction { reuse: Some(reuse), ..cell })

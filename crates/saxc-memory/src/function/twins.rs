@@ -1,24 +1,18 @@
 //! Finds the cases of a switch that do the same thing, so that no branch has to tell them apart.
 
-use saxc_mir::{Block, Case, Function, Rep, Terminator, Value};
-use saxc_rc::FunctionPlan;
+use saxc_mir::{Block, Case, Function, Op, Rep, Terminator, Value};
 use smallvec::SmallVec;
-
-use crate::counts::site;
 
 /// How many different cases each is compared with.
 const MOST_KINDS: usize = 4;
 
-/// The cases of a switch on `scrutinee`, with one block for all that only jump or return, and alike.
+/// The cases of a switch on `scrutinee`, with one block for all that only count and then jump or return, and alike.
 pub(super) fn merge(
     function: &Function,
-    plan: &FunctionPlan,
     scrutinee: Value,
     cases: &[(Case, Block)],
 ) -> SmallVec<[(Case, Block); 4]> {
-    let is_bare = |block: Block| {
-        function.blocks[block].insts.is_empty() && plan.edits_before(site(block, 0)).is_empty()
-    };
+    let is_bare = |block: Block| function.blocks[block].insts.iter().all(|inst| matches!(inst.op, Op::Retain | Op::Release));
     // The optimiser writes a constant for the scrutinee in a case that knows its bits.
     let is_scrutinee = |value: Value, case: Case| {
         let rep = function.rep(scrutinee);
@@ -27,6 +21,8 @@ pub(super) fn merge(
             && case.number().is_some_and(|number| function.as_bits(value) == Some(number.into()))
     };
     let can_stand_for = |kept: Block, (case, block): (Case, Block)| {
+        let counts = |block: Block| function.blocks[block].insts.iter().map(|inst| (&inst.op, &inst.args));
+        let counts_alike = counts(kept).eq(counts(block));
         let (kept, other) = (&function.blocks[kept].end, &function.blocks[block].end);
         let same_kind = match (kept, other) {
             (Terminator::Jump(a, _), Terminator::Jump(b, _)) => a == b,
@@ -35,7 +31,7 @@ pub(super) fn merge(
             _ => false,
         };
         let mut args = kept.args().iter().zip(other.args());
-        same_kind && args.all(|(&a, &b)| a == b || (a == scrutinee && is_scrutinee(b, case)))
+        counts_alike && same_kind && args.all(|(&a, &b)| a == b || (a == scrutinee && is_scrutinee(b, case)))
     };
 
     let mut merged: SmallVec<[(Case, Block); 4]> = SmallVec::from_slice(cases);

@@ -10,7 +10,7 @@ impl Simplifier<'_, '_> {
     pub(super) fn reclose(&mut self, block: Block, construct: &Inst) -> Option<Value> {
         let Op::Construct(ctor, Place::Heap) = construct.op else { return None };
         let open = self.function.blocks[block].insts.last_mut()?;
-        let is_same = open.op == Op::Open(ctor) && open.results == construct.args;
+        let is_same = open.op == Op::Open(ctor) && open.args.len() == 1 && open.results == construct.args;
         (is_same && !self.context.data.class_of(ctor).on_stack).then(|| {
             open.op = Op::Project(ctor);
             open.args[0]
@@ -51,18 +51,20 @@ impl Simplifier<'_, '_> {
         (*actual == ctor && complete).then(|| args.iter().map(|&arg| self.resolve(arg)).collect())
     }
 
-    pub(super) fn forward_fields(&mut self, block: Block, mut read: Inst, fields: &[Value]) {
-        for (result, &field) in read.results.iter_mut().zip(fields) {
-            let rep = self.function.rep(*result);
-            let cast =
-                Inst { op: Op::Cast, args: smallvec![field], results: smallvec![*result], site: read.site };
-            self.inst(block, cast);
-            if matches!(read.op, Op::Open(_)) {
-                *result = self.function.new_value(rep);
+    /// Gives the results of a read the values that the cell is known to hold.
+    pub(super) fn forward_fields(&mut self, block: Block, read: Inst, fields: &[Value]) {
+        if let Op::Open(_) = read.op {
+            // An earlier round has given its results other names.
+            if read.args.len() > 1 {
+                return self.keep(block, read);
             }
+            let linear = fields.iter().filter(|&&field| self.context.data.is_linear(self.function.rep(field)));
+            let args = read.args[..1].iter().chain(linear).copied().collect();
+            let results = read.results.iter().map(|&result| self.function.value_like(result)).collect();
+            self.keep(block, Inst { args, results, ..read.clone() });
         }
-        if matches!(read.op, Op::Open(_)) {
-            self.keep(block, read);
+        for (&result, &field) in read.results.iter().zip(fields) {
+            self.inst(block, Inst { op: Op::Cast, args: smallvec![field], results: smallvec![result], site: read.site });
         }
     }
 }

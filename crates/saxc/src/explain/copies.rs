@@ -3,12 +3,11 @@
 
 use cranelift_entity::SecondaryMap;
 use saxc_mir::{Function, Op, Terminator, Value};
-use saxc_rc::{Edit, FunctionPlan};
 
 use super::CopyReason;
 
 /// For each value, the foremost reason why it may have another holder, if there is one.
-pub(super) fn reasons(function: &Function, plan: &FunctionPlan) -> SecondaryMap<Value, Option<CopyReason>> {
+pub(super) fn reasons(function: &Function) -> SecondaryMap<Value, Option<CopyReason>> {
     let mut flows: SecondaryMap<Value, Vec<Value>> = SecondaryMap::new();
     let mut seeds: Vec<_> = function.params().iter().map(|&param| (CopyReason::Parameter, param)).collect();
     for block in function.blocks.values() {
@@ -19,9 +18,10 @@ pub(super) fn reasons(function: &Function, plan: &FunctionPlan) -> SecondaryMap<
                     (CopyReason::Contained, &inst.results[1..])
                 }
                 Op::ArrayNew(..) => (CopyReason::UsedAgain, &inst.args[1..]),
-                Op::Project(_) | Op::Open(_) | Op::Get(_) | Op::ArrayGet => {
+                Op::Project(_) | Op::Open(_) | Op::Salvage(..) | Op::Get(_) | Op::ArrayGet => {
                     (CopyReason::Contained, &inst.results[..])
                 }
+                Op::Retain => (CopyReason::UsedAgain, &inst.args[..]),
                 Op::Call(_) => (CopyReason::Returned, &inst.results[..]),
                 _ => continue,
             };
@@ -31,11 +31,6 @@ pub(super) fn reasons(function: &Function, plan: &FunctionPlan) -> SecondaryMap<
             args.iter()
                 .zip(&function.blocks[*target].params)
                 .for_each(|(&arg, &param)| flows[arg].push(param));
-        }
-    }
-    for (_, edit) in plan.edits() {
-        if let Edit::Retain(value) = edit {
-            seeds.push((CopyReason::UsedAgain, Value::from_u32(value.0)));
         }
     }
 

@@ -1,13 +1,9 @@
-//! Reads the findings off optimised MIR and its plan of counts.
+//! Reads the findings off MIR that has been optimised and counted.
 
 use cranelift_entity::{EntityRef, EntitySet};
 use rustc_hash::FxHashMap;
-use saxc_core::{Builtin, CmdId, CmdKind, Literal, ProcId};
-use saxc_memory::Discipline;
-use saxc_mir::{
-    Block, CallGraph, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, Value,
-};
-use saxc_rc::{Edit, FunctionPlan};
+use saxc_core::{Builtin, CmdId, CmdKind, Literal, ProcId, TypeVar};
+use saxc_mir::{CallGraph, Counting, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, TokenSource};
 
 use super::{CopyReason, CountOperation, Finding, Placement, Remark, copies};
 use crate::Span;
@@ -26,7 +22,7 @@ pub(crate) fn remarks(planned: &Planned) -> Vec<Remark> {
             remarks.extend(survey.span(id, site).map(|span| Remark { span, finding }));
         }
     }
-    let used = saxc_memory::used_statics(&planned.mir, &survey.graph);
+    let used = saxc_memory::used_statics(&planned.mir, survey.graph);
     let made_static =
         planned.mir.data.made_static.iter().filter(|it| it.0 != Site::NONE && used.contains(it.1));
     let mut statics = EntitySet::<CmdId>::new();
@@ -49,20 +45,16 @@ pub(crate) fn remarks(planned: &Planned) -> Vec<Remark> {
 
 pub(crate) struct Survey<'a> {
     planned: &'a Planned,
-    pub graph: CallGraph,
+    pub graph: &'a CallGraph,
     /// The proc that each export's wrapper was made for.
     wrapped: FxHashMap<FuncId, ProcId>,
-}
-
-fn position(block: Block, index: usize) -> saxc_rc::Site {
-    saxc_rc::Site { block: saxc_rc::Block(block.as_u32()), index: index as u32 }
 }
 
 impl<'a> Survey<'a> {
     pub(crate) fn new(planned: &'a Planned) -> Self {
         let exported = planned.interface.procs.iter().filter(|it| it.module.is_none()).map(|it| it.proc);
         let wrapped = planned.mir.exports.iter().map(|export| export.function).zip(exported).collect();
-        Self { planned, graph: CallGraph::new(&planned.mir), wrapped }
+        Self { planned, graph: &planned.graph, wrapped }
     }
 
     /// Where a site of a function is. Code that the compiler made up is put down to its proc, if it has one.
@@ -77,7 +69,7 @@ impl<'a> Survey<'a> {
 
     /// What one function does, apart from what it was spared.
     pub(crate) fn findings(&self, id: FuncId) -> Vec<(Site, Finding)> {
-        let (mir, plan) = (&self.planned.mir, self.planned.counts.of(id));
+        let mir = &self.planned.mir;
         let function = &mir.functions[id];
         if function.role == Role::Printer {
             return Vec::new();
@@ -90,11 +82,11 @@ impl<'a> Survey<'a> {
         let mut findings = Vec::new();
         for block in saxc_mir::Cfg::order_of(function) {
             let data = &function.blocks[block];
-            for (index, inst) in data.insts.iter().enumerate() {
+            for inst in &data.insts {
                 let finding = match inst.op {
                     Op::Call(callee) => recursion(callee, false),
                     Op::ArraySet(place) => {
-                        let reasons = reasons.get_or_insert_with(|| copies::reasons(function, plan));
+                        let reasons = reasons.get_or_insert_with(|| copies::reasons(function));
                         let array = function.rep(inst.args[0]);
                         let moves = place == Place::Heap
                             && matches!(array, Rep::Ptr(it) if mir.data.classes[it].on_stack);
@@ -102,7 +94,7 @@ impl<'a> Survey<'a> {
                             reasons[inst.args[0]].into_iter().chain(moves.then_some(CopyReason::OnStack));
                         reasons.min().map(Finding::ArrayMayCopy)
                     }
-                    _ => placement(function, plan, position(block, index), inst).map(Finding::Allocation),
+                    _ => placement(function, inst).map(Finding::Allocation).or_else(|| self.count(function, inst)),
                 };
                 findings.extend(finding.map(|finding| (inst.site, finding)));
             }
@@ -110,62 +102,35 @@ impl<'a> Survey<'a> {
                 findings.extend(recursion(callee, true).map(|finding| (data.site, finding)));
             }
         }
-        if self.planned.discipline == Discipline::Counted {
-            findings.extend(self.counts(function, plan));
-        }
         findings
     }
 
-    fn counts(&self, function: &Function, plan: &FunctionPlan) -> Vec<(Site, Finding)> {
-        let classes = &self.planned.mir.data.classes;
-        // Where a switch has found an immediate, lowering leaves its count alone.
-        let mut immediates = FxHashMap::default();
-        for block in function.blocks.values() {
-            if let Terminator::Switch(value, cases) = &block.end
-                && let Rep::Ptr(class) = function.rep(*value)
-            {
-                immediates.extend(
-                    cases
-                        .iter()
-                        .filter(|it| it.0 < saxc_mir::Case::Is(classes[class].immediates))
-                        .map(|it| (it.1, *value)),
-                );
-            }
-        }
-        let count = |(at, edit): (saxc_rc::Site, &Edit)| {
-            let (operation, value) = match *edit {
-                Edit::Retain(value) => (CountOperation::Retain, value),
-                Edit::Release(value) => (CountOperation::Release, value),
-                Edit::Unpack { cell, .. } => (CountOperation::Unpack, cell),
-                Edit::FreeToken(_) => return None,
-            };
-            let (block, value) = (Block::from_u32(at.block.0), Value::from_u32(value.0));
-            let data = &function.blocks[block];
-            let site = data.insts.get(at.index as usize).map_or(data.site, |inst| inst.site);
-            let ty = match function.rep(value) {
-                Rep::Ptr(class) => classes[class].name.clone(),
-                Rep::Any(var) => {
-                    self.planned.program.types.type_vars[saxc_core::TypeVar::from_u32(var)].name.to_string()
-                }
-                _ => return None,
-            };
-            (immediates.get(&block) != Some(&value)).then_some((site, Finding::Count { operation, ty }))
+    fn count(&self, function: &Function, inst: &Inst) -> Option<Finding> {
+        let data = &self.planned.mir.data;
+        let operation = match inst.op {
+            _ if data.counting != Counting::Precise => return None,
+            Op::Retain => CountOperation::Retain,
+            Op::Release => CountOperation::Release,
+            Op::Unpack(_) => CountOperation::Unpack,
+            _ => return None,
         };
-        plan.edits().filter_map(count).collect()
+        let ty = match function.rep(inst.args[0]) {
+            Rep::Ptr(class) => data.classes[class].name.clone(),
+            Rep::Any(var) => self.planned.program.types.type_vars[TypeVar::from_u32(var)].name.to_string(),
+            _ => return None,
+        };
+        Some(Finding::Count { operation, ty })
     }
 }
 
-fn placement(function: &Function, plan: &FunctionPlan, at: saxc_rc::Site, inst: &Inst) -> Option<Placement> {
+fn placement(function: &Function, inst: &Inst) -> Option<Placement> {
     match inst.op {
         Op::Construct(_, Place::Stack) | Op::ArrayNew(_, Place::Stack) => Some(Placement::Stack),
-        Op::Construct(..) => Some(plan.token(at).map_or(Placement::Heap, |token| {
-            let origin = plan.token_origins()[token.0 as usize];
-            match function.blocks[Block::from_u32(origin.block.0)].insts[origin.index as usize].op {
-                Op::Open(_) => Placement::Reused,
-                _ => Placement::ReusedIfUnique,
-            }
-        })),
-        Op::ArrayNew(..) => Some(Placement::Heap),
+        Op::Construct(_, Place::Token(token)) => Some(match function.tokens[token].source {
+            TokenSource::Linear => Placement::Reused,
+            _ => Placement::ReusedIfUnique,
+        }),
+        Op::Construct(..) |        Op::ArrayNew(..) => Some(Placement::Heap),
         Op::Routine(routine) => routine.signature().allocates.then_some(Placement::Heap),
         Op::Host(ref op) => match **op {
             Host::Send(_) | Host::Receive(_) if !inst.results.is_empty() => Some(Placement::Heap),

@@ -11,7 +11,6 @@ use std::time::Duration;
 use criterion::{BatchSize, BenchmarkId, Criterion, SamplingMode, Throughput};
 use saxc_check::Dialect;
 use saxc_lir::Backend;
-use saxc_memory::Rc;
 
 use crate::clients::{Calls, Cuts};
 use crate::stages::Stages;
@@ -86,15 +85,10 @@ fn front_end(suite: &mut Suite) {
 }
 
 fn back_end(suite: &mut Suite) {
-    let options = &saxc_memory::Options::default();
     suite.time("flatten", |it| it.laid_out().data.clone(), |it, data| it.flatten(data));
     suite.time("optimise", |it| it.flatten(it.laid_out().data.clone()), |_, mir| stages::optimise(mir));
-    suite.time(
-        "counts",
-        |it| _ = it.optimised(),
-        |it, ()| saxc_memory::plan_counts(it.optimised(), &mut Rc::default(), options).unwrap(),
-    );
-    suite.time("lower", |it| _ = it.counts(), |it, ()| it.lower());
+    suite.time("counts", |it| it.optimised().clone(), |_, mir| stages::count(mir));
+    suite.time("lower", |it| _ = it.counted(), |it, ()| it.lower());
     suite.time(
         "shadow-stack",
         |it| Calls(it.lines),

@@ -5,8 +5,8 @@ use std::cell::OnceCell;
 use saxc_check::Dialect;
 use saxc_core::{Interface, ProcId, Program};
 use saxc_layout::Layout;
-use saxc_memory::{Counts, Rc};
-use saxc_mir::Data;
+use saxc_memory::{Lowering, Rc};
+use saxc_mir::{CallGraph, Data};
 use saxc_poly::{ClosurePlan, Specialised, StackPlan};
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Stages {
     planned: OnceCell<Planned>,
     laid_out: OnceCell<LaidOut>,
     optimised: OnceCell<saxc_mir::Module>,
-    counts: OnceCell<Counts>,
+    counted: OnceCell<saxc_mir::Module>,
     finished: OnceCell<saxc_lir::Module>,
 }
 
@@ -41,7 +41,14 @@ pub fn specialise(program: Program) -> Specialised {
 }
 
 pub fn optimise(mut mir: saxc_mir::Module) -> saxc_mir::Module {
-    saxc_opt::optimise(&mut mir);
+    mir.infer_effects();
+    saxc_opt::optimise(&mut mir, &Default::default()).unwrap();
+    mir
+}
+
+pub fn count(mut mir: saxc_mir::Module) -> saxc_mir::Module {
+    let graph = CallGraph::new(&mir);
+    Lowering::new(&mir.data, &mut Rc::default(), Default::default()).count(&mut mir, &graph).unwrap();
     mir
 }
 
@@ -109,13 +116,13 @@ impl Stages {
         self.optimised.get_or_init(|| optimise(self.flatten(self.laid_out().data.clone())))
     }
 
-    pub fn counts(&self) -> &Counts {
-        let plan = || saxc_memory::plan_counts(self.optimised(), &mut Rc::default(), &Default::default());
-        self.counts.get_or_init(|| plan().unwrap())
+    pub fn counted(&self) -> &saxc_mir::Module {
+        self.counted.get_or_init(|| count(self.optimised().clone()))
     }
 
     pub fn lower(&self) -> saxc_lir::Module {
-        saxc_memory::lower(self.optimised(), self.counts(), &mut Rc::default(), &Default::default()).unwrap()
+        let mir = self.counted();
+        Lowering::new(&mir.data, &mut Rc::default(), Default::default()).lower(mir, &CallGraph::new(mir)).unwrap()
     }
 
     pub fn finished(&self) -> &saxc_lir::Module {

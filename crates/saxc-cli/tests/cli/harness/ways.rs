@@ -17,6 +17,9 @@ const TABLE: &[(&str, &str, &str)] = &[
     ("copying", "c O0", "--target c -O0 --stats"),
 ];
 
+/// Each file is run without one pass in this many.
+const TURNS: usize = 13;
+
 pub struct Way {
     tags: Vec<&'static str>,
     pub flags: Vec<&'static str>,
@@ -41,8 +44,15 @@ pub fn all() -> Vec<Way> {
     ways
 }
 
+/// The ways with one pass off: all of them, or a few that depend on the file's name.
+pub fn with_a_pass_off(name: &str, all: bool) -> impl Iterator<Item = Way> {
+    let turn: usize = name.bytes().map(usize::from).sum();
+    let passes = saxc::Pass::all().enumerate().filter(move |(index, _)| all || (index + turn).is_multiple_of(TURNS));
+    passes.map(|(_, pass)| Way { tags: vec!["rc", "wasm", "partial"], flags: vec!["--skip-pass", pass.name(), "--stats"] })
+}
+
 pub fn is_tag(word: &str) -> bool {
-    word == "interpret"
+    matches!(word, "interpret" | "partial")
         || word.parse::<saxc::Memory>().is_ok()
         || TABLE.iter().any(|(_, tags, _)| tags.split(' ').any(|tag| tag == word))
 }

@@ -7,8 +7,7 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use saxc_mir::{Cfg, Data, Form, Function, Op, Ownership, Place, Terminator, Value};
 
-/// Lowering neither counts nor parks these.
-pub(crate) fn held_by_stack(function: &Function, data: &Data) -> EntitySet<Value> {
+pub(super) fn held_by_stack(function: &Function, data: &Data) -> EntitySet<Value> {
     let mut held = EntitySet::new();
     let reads_stack =
         |op: &Op| matches!(*op, Op::Project(ctor) if data.class_of(ctor).ownership == Ownership::Stack);
