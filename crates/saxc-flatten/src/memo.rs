@@ -164,7 +164,7 @@ impl Flattener<'_> {
 
         let mut first = self.new_function(format!("{}#first", proc.name), Role::Proc, &[], result);
         // It runs once, so a copy in a caller would only take up room.
-        first.promised = true;
+        first.is_cold = true;
         let at = &mut Cursor::new(&mut first);
         let memo = Memo { ctor: global.ctor, cell: global.address(at), value: STATE + 1, reps, exception };
         let (values, raised) = memo.force(at, &code, |_| Values::new());

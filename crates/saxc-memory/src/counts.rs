@@ -13,7 +13,12 @@ use saxc_mir::{CallGraph, Counting, Module, Rep, Tenure};
 use self::client::Client;
 use crate::objects::Objects;
 
-pub(crate) fn insert(module: &mut Module, graph: &CallGraph, objects: &dyn Objects, options: saxc_rc::Options) -> Result<(), Error> {
+pub(crate) fn insert(
+    module: &mut Module,
+    graph: &CallGraph,
+    objects: &dyn Objects,
+    options: saxc_rc::Options,
+) -> Result<(), Error> {
     for (id, class) in &mut module.data.classes {
         class.counted = objects.is_counted(Rep::Ptr(id));
     }

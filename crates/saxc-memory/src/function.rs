@@ -6,7 +6,9 @@ mod twins;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use saxc_lir::{Error, Func, Local, Operand, Type};
-use saxc_mir::{Block, Case, Cfg, Failure, FuncId, Function, Rep, Role, Terminator, Token, TokenOrigin, Value};
+use saxc_mir::{
+    Block, Case, Cfg, Failure, FuncId, Function, Rep, Role, Terminator, Token, TokenOrigin, Value,
+};
 use smallvec::SmallVec;
 
 use crate::cases::Cases;
@@ -46,7 +48,8 @@ pub(crate) fn lower(
     e.compact = !e.linker.options.optimise || !e.is_program || function.size() > HUGE;
     let tokens = function.tokens.keys().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
     let (locals, blocks) = (sized(function.value_count()), sized(function.blocks.len()));
-    let mut lowerer = Lowerer { e, objects, function, locals, blocks, tokens, failures: FxHashMap::default() };
+    let mut lowerer =
+        Lowerer { e, objects, function, locals, blocks, tokens, failures: FxHashMap::default() };
     for (position, &param) in function.params().iter().enumerate() {
         lowerer.locals[param] = Some(lowerer.e.code.param(position));
     }
@@ -132,7 +135,10 @@ impl Lowerer<'_, '_> {
     /// Once all the tags are defined, leaves a block in which to compute bitmaps from them.
     fn bind_tags(&mut self) {
         let tags = &self.function.tags;
-        if self.e.tags.len() < tags.len() && tags.iter().all(|&(_, tag)| self.locals[tag].is_some() || self.function.as_constant(tag).is_some())
+        if self.e.tags.len() < tags.len()
+            && tags
+                .iter()
+                .all(|&(_, tag)| self.locals[tag].is_some() || self.function.as_constant(tag).is_some())
         {
             self.e.tags = tags.iter().map(|&(var, tag)| (var, self.scalar(tag).operand)).collect();
             let (bitmaps, rest) = (self.e.code.block(), self.e.code.block());

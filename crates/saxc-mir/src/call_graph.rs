@@ -16,7 +16,9 @@ pub struct CallGraph {
 impl CallGraph {
     /// The graph of calls, tail calls and dispatches.
     pub fn new(module: &Module) -> Self {
-        Self::with_edges(module, |function| function.callees().chain(function.dispatched(&module.data)).collect())
+        Self::with_edges(module, |function| {
+            function.callees().chain(function.dispatched(&module.data)).collect()
+        })
     }
 
     /// The graph in which each function points to those that `edges` lists.

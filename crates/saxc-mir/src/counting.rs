@@ -35,8 +35,11 @@ pub enum TokenSource {
 }
 
 impl TokenSource {
-    pub(crate) const WORDS: [(&str, Self); 3] =
-        [("linear", Self::Linear), ("unique_or_null", Self::UniqueOrNull), ("unique_or_copy", Self::UniqueOrCopy)];
+    pub(crate) const WORDS: [(&str, Self); 3] = [
+        ("linear", Self::Linear),
+        ("unique_or_null", Self::UniqueOrNull),
+        ("unique_or_copy", Self::UniqueOrCopy),
+    ];
 }
 
 /// The cell that a token was.

@@ -29,7 +29,8 @@ impl Effects {
 impl Module {
     /// Declares of each function just the effects that it can have.
     pub fn infer_effects(&mut self) {
-        let mut callers: SecondaryMap<FuncId, Vec<FuncId>> = SecondaryMap::with_capacity(self.functions.len());
+        let mut callers: SecondaryMap<FuncId, Vec<FuncId>> =
+            SecondaryMap::with_capacity(self.functions.len());
         let mut work = Vec::new();
         for (id, function) in &mut self.functions {
             let own = function.insts().map(|inst| Effects::of(&inst.op));

@@ -5,7 +5,8 @@ use crate::{Prim, Rep};
 impl Prim {
     /// The bits of a `result`, from operands of representation `rep`. There are none if a divisor is zero.
     pub fn evaluate(self, rep: Rep, result: Rep, operands: &[u64]) -> Option<u64> {
-        bits_of(self, rep, result, operands).map(|bits| if result == Rep::I32 { bits & 0xffff_ffff } else { bits })
+        bits_of(self, rep, result, operands)
+            .map(|bits| if result == Rep::I32 { bits & 0xffff_ffff } else { bits })
     }
 }
 
@@ -85,4 +86,3 @@ fn float(prim: Prim, result: Rep, operands: &[u64]) -> Option<u64> {
     };
     Some(number.to_bits())
 }
-

@@ -3,7 +3,9 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{Case, Cfg, Constant, Data, Effects, Inst, Op, Rep, Site, Terminator, Token, TokenOrigin, Values};
+use crate::{
+    Case, Cfg, Constant, Data, Effects, Inst, Op, Rep, Site, Terminator, Token, TokenOrigin, Values,
+};
 
 /// Names a scalar within a function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -127,6 +129,8 @@ pub struct Function {
     pub raises: bool,
     /// Whether it makes a promise, and so is kept even if nothing calls it.
     pub promised: bool,
+    /// A hint that it seldom runs, and is not worth inlining.
+    pub is_cold: bool,
     /// Its blocks, starting with [`Function::ENTRY`]. Some may be unreachable.
     pub blocks: PrimaryMap<Block, BlockData>,
     /// Where each of its tokens comes from.
@@ -150,6 +154,7 @@ impl Function {
             raises: false,
             tokens: PrimaryMap::new(),
             promised: false,
+            is_cold: false,
             blocks: PrimaryMap::new(),
             values: PrimaryMap::new(),
             constants: FxHashMap::default(),
@@ -162,7 +167,9 @@ impl Function {
     #[must_use]
     pub fn signature(&self) -> Self {
         let mut signature = Self::new(self.name.clone(), self.role, &[], self.results.clone());
-        (signature.effects, signature.raises, signature.promised) = (self.effects, self.raises, self.promised);
+        (signature.effects, signature.raises, signature.promised) =
+            (self.effects, self.raises, self.promised);
+        signature.is_cold = self.is_cold;
         for &param in self.params() {
             let param = signature.new_value(self.type_of(param));
             signature.blocks[Self::ENTRY].params.push(param);
@@ -171,11 +178,12 @@ impl Function {
     }
 
     /// The facts about it that are one word each in the text form.
-    pub(crate) fn flags(&mut self) -> [(&'static str, &mut bool); 4] {
+    pub(crate) fn flags(&mut self) -> [(&'static str, &mut bool); 5] {
         [
             ("pushes", &mut self.effects.pushes),
             ("allocates", &mut self.effects.allocates),
             ("raises", &mut self.raises),
+            ("cold", &mut self.is_cold),
             ("promised", &mut self.promised),
         ]
     }
@@ -349,7 +357,9 @@ impl Function {
             },
             _ => None,
         });
-        dispatches.flat_map(move |(ctors, method)| ctors.iter().filter_map(move |&it| *data.ctors[it].methods.get(method)?))
+        dispatches.flat_map(move |(ctors, method)| {
+            ctors.iter().filter_map(move |&it| *data.ctors[it].methods.get(method)?)
+        })
     }
 
     /// Whether any jump goes to an earlier block, as one in every loop must. Once a function is optimised, no
@@ -368,4 +378,3 @@ impl Function {
         self.blocks.values().map(|block| block.insts.len() + 1).sum()
     }
 }
-

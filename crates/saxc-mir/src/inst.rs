@@ -156,7 +156,9 @@ impl Op {
     /// The token that it sets, builds in or frees.
     pub fn token(&self) -> Option<Token> {
         match *self {
-            Op::Construct(_, Place::Token(token)) | Op::Salvage(_, token) | Op::FreeToken(token) => Some(token),
+            Op::Construct(_, Place::Token(token)) | Op::Salvage(_, token) | Op::FreeToken(token) => {
+                Some(token)
+            }
             Op::Unpack(ref unpack) => unpack.token,
             _ => None,
         }

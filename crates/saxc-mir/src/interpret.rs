@@ -36,7 +36,7 @@ pub enum Stop {
     /// The module is wrong, which is a fault in the compiler.
     #[error("{0}")]
     Trap(&'static str),
-    /// The run ended with this many cells that were never freed. Cycles among counted cells are not collected.
+    /// The run ended with references to this many cells that were never given up.
     #[error("{0} cells leak")]
     Leak(usize),
 }
@@ -59,8 +59,10 @@ type Scalars = SmallVec<[Scalar; 4]>;
 /// Runs the start function of a module that passes [`verify`](crate::verify)'s checks of structure and types.
 pub fn interpret(module: &Module, most_steps: u64) -> Run {
     let (stdout, stderr) = Default::default();
-    let mut machine = Machine { module, heap: Heap::new(&module.data), steps_left: most_steps, stdout, stderr };
-    let result = module.start.map_or(Ok(()), |start| machine.run(start)).and_then(|()| machine.heap.check_for_leaks());
+    let mut machine =
+        Machine { module, heap: Heap::new(&module.data), steps_left: most_steps, stdout, stderr };
+    let result =
+        module.start.map_or(Ok(()), |start| machine.run(start)).and_then(|()| machine.heap.check_for_leaks());
     Run { stdout: machine.stdout, stderr: machine.stderr, result }
 }
 

@@ -56,7 +56,8 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn if_second_class(&self, value: Value, height: u32) -> u32 {
         let ty = self.function.type_of(value);
-        let is_stack_only = matches!(ty.rep, Rep::Ptr(class) if self.data.classes[class].ownership == Ownership::Stack);
+        let is_stack_only =
+            matches!(ty.rep, Rep::Ptr(class) if self.data.classes[class].ownership == Ownership::Stack);
         if ty.second_class || is_stack_only || ty.tenure == Tenure::Held { height } else { 0 }
     }
 
@@ -71,7 +72,9 @@ impl Walk<'_> {
             data.insts.iter().for_each(|inst| self.inst(inst));
             if let Terminator::Jump(target, args) = &data.end {
                 let is_back = cfg.is_back_edge(block, *target);
-                raised |= self.jump(*target, args, if is_back { entered_at[target.index()] } else { self.now }) && is_back;
+                raised |=
+                    self.jump(*target, args, if is_back { entered_at[target.index()] } else { self.now })
+                        && is_back;
             }
         }
         raised

@@ -61,7 +61,9 @@ fn at(block: Block, index: usize) -> impl Fn(Problem) -> Fault + Copy {
 ///
 /// The first broken rule.
 pub fn verify(module: &Module) -> Result<(), VerifyError> {
-    CallGraph::new(module).functions().try_for_each(|id| verify_function(module.scope(), &module.functions[id]))
+    CallGraph::new(module)
+        .functions()
+        .try_for_each(|id| verify_function(module.scope(), &module.functions[id]))
 }
 
 /// Checks one function, against the signatures of those that it calls.
@@ -75,19 +77,25 @@ pub fn verify_function(scope: Scope<'_>, function: &Function) -> Result<(), Veri
         .and_then(|()| typing::check(scope, function, &cfg))
         .and_then(|()| ownership::check(scope, function, &cfg))
         .and_then(|()| regions::check(scope, function, &cfg));
-    checked.map_err(|fault| FunctionPrinter::with(scope, function, |printer| fault.describe(function, &printer)))
+    checked
+        .map_err(|fault| FunctionPrinter::with(scope, function, |printer| fault.describe(function, &printer)))
 }
 
 impl Fault {
     fn describe(self, function: &Function, printer: &FunctionPrinter<'_>) -> VerifyError {
         let data = &function.blocks[self.block];
-        let text = data.insts.get(self.index).map_or_else(|| printer.end(&data.end), |inst| printer.inst(inst));
+        let text =
+            data.insts.get(self.index).map_or_else(|| printer.end(&data.end), |inst| printer.inst(inst));
         let subject = self.problem.value.map_or(String::new(), |value| printer.value(value) + " ");
         VerifyError {
             function: function.name.clone(),
             problem: subject + self.problem.rule,
             place: format!("{}: {text}", printer.block(self.block)),
-            listing: if function.size() <= LONGEST_LISTED { printer.function(&function.name) } else { String::new() },
+            listing: if function.size() <= LONGEST_LISTED {
+                printer.function(&function.name)
+            } else {
+                String::new()
+            },
         }
     }
 }

@@ -59,7 +59,8 @@ pub(crate) fn specialise(driver: &mut Driver<'_>) {
     let graph = CallGraph::with_edges(module, |function| callees_and_methods(module, function));
     let mut work: Vec<FuncId> = graph.functions().collect();
     let budget = ALLOWANCE + work.iter().map(|&id| module.functions[id].size()).sum::<usize>();
-    let mut specialiser = Specialiser { driver, clones: FxHashMap::default(), budget, is_under_promise: false };
+    let mut specialiser =
+        Specialiser { driver, clones: FxHashMap::default(), budget, is_under_promise: false };
     while let Some(id) = work.pop() {
         specialiser.is_under_promise = specialiser.driver.facts.under_promise.contains(id);
         for _ in 0..ROUNDS {
@@ -205,7 +206,8 @@ impl Specialiser<'_, '_> {
             let function = &self.driver.module.functions[id];
             let param = function.params()[position];
             size += if function.blocks.len() > MOST_PER_CLOSURE { usize::MAX / 2 } else { function.size() };
-            let limit = if self.is_under_promise { MOST_PER_CLOSURE } else { MOST_PER_CLOSURE.min(self.budget) };
+            let limit =
+                if self.is_under_promise { MOST_PER_CLOSURE } else { MOST_PER_CLOSURE.min(self.budget) };
             if size > limit || self.driver.is_isolated(id) || function.rep(param) != class {
                 return None;
             }

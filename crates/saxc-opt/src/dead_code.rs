@@ -22,7 +22,8 @@ pub(crate) fn remove_dead_code(function: &mut Function, context: &mut Context<'_
         if let Terminator::Jump(target, args) = &function.blocks[block].end
             && !function.blocks[*target].params.iter().all(is_needed)
         {
-            let kept = args.iter().zip(&function.blocks[*target].params).filter(|(_, param)| is_needed(param));
+            let kept =
+                args.iter().zip(&function.blocks[*target].params).filter(|(_, param)| is_needed(param));
             function.blocks[block].end = Terminator::Jump(*target, kept.map(|(&arg, _)| arg).collect());
         }
     }
@@ -110,7 +111,8 @@ impl<'a> Marker<'a> {
     }
 
     fn opens_own_cell(&self, inst: &Inst) -> bool {
-        matches!(inst.op, Op::Open(_)) && self.definition(inst.args[0]).is_some_and(|made| matches!(made.op, Op::Construct(..)))
+        matches!(inst.op, Op::Open(_))
+            && self.definition(inst.args[0]).is_some_and(|made| matches!(made.op, Op::Construct(..)))
     }
 
     fn needed_values(mut self) -> Vec<bool> {

@@ -89,7 +89,11 @@ impl<'a> Driver<'a> {
 
     /// Runs one pass over everything, with the analyses that it needs.
     pub(crate) fn alone(&mut self, pass: Pass) {
-        self.analyse(if pass == Pass::Closures { Calls::ClosuresWhereMade } else { Calls::ThroughDispatchers });
+        self.analyse(if pass == Pass::Closures {
+            Calls::ClosuresWhereMade
+        } else {
+            Calls::ThroughDispatchers
+        });
         match pass {
             Pass::Closures | Pass::LiveClosures => self.phase(&Phase::Whole(pass)),
             Pass::Guards => self.each_function(&[Step::FindGuard, Step::Run(pass)]),
@@ -100,7 +104,9 @@ impl<'a> Driver<'a> {
     fn analyse(&mut self, calls: Calls) {
         let module = &mut *self.module;
         let graph = match calls {
-            Calls::ClosuresWhereMade => CallGraph::with_edges(module, |it| closures::callees_and_methods(module, it)),
+            Calls::ClosuresWhereMade => {
+                CallGraph::with_edges(module, |it| closures::callees_and_methods(module, it))
+            }
             Calls::ThroughDispatchers | Calls::Final => CallGraph::new(module),
         };
         if calls == Calls::Final {
@@ -111,7 +117,8 @@ impl<'a> Driver<'a> {
             let first = self.order.len();
             self.order.extend(group);
             if calls == Calls::ThroughDispatchers {
-                self.order[first..].sort_by_key(|&id| !matches!(module.functions[id].role, Role::Dispatcher(_)));
+                self.order[first..]
+                    .sort_by_key(|&id| !matches!(module.functions[id].role, Role::Dispatcher(_)));
             }
         }
         self.facts.census = Census::new(module, graph, calls, &self.facts.under_promise);
@@ -141,8 +148,17 @@ impl<'a> Driver<'a> {
         let Module { data, functions, imports, .. } = &mut *self.module;
         let mut function = orphans::take_body(&mut functions[id]);
         let (facts, log, settings) = (&mut self.facts, &mut self.log, self.settings);
-        let mut context =
-            Context { id, data, functions, facts, order: None, unfolded: FxHashSet::default(), imports, log, settings };
+        let mut context = Context {
+            id,
+            data,
+            functions,
+            facts,
+            order: None,
+            unfolded: FxHashSet::default(),
+            imports,
+            log,
+            settings,
+        };
         action(&mut function, &mut context);
         let id = context.id;
         functions[id] = function;
@@ -170,7 +186,9 @@ impl Context<'_> {
                     }
                 }
                 Step::Repeat(pass, steps) => self.repeat(function, pass, steps),
-                Step::IfHandlesClosures(steps) if closures::handles_closures(function, self) => self.steps(function, steps),
+                Step::IfHandlesClosures(steps) if closures::handles_closures(function, self) => {
+                    self.steps(function, steps)
+                }
                 Step::FindGuard if !self.settings.skipped.contains(&Pass::Guards) => {
                     self.facts.guards[self.id] = guards::guard_of(function, self);
                 }
@@ -224,7 +242,8 @@ impl Context<'_> {
         }
         if self.settings.verify && self.log.fault.is_none() {
             let scope = Scope { data: self.data, functions: self.functions, imports: self.imports };
-            self.log.fault = saxc_mir::verify_function(scope, function).err().map(|error| Broken { pass, error });
+            self.log.fault =
+                saxc_mir::verify_function(scope, function).err().map(|error| Broken { pass, error });
         }
     }
 }

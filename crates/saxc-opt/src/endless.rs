@@ -25,15 +25,21 @@ pub(crate) fn find(module: &Module) -> EntitySet<FuncId> {
     endless.extend(module.functions.keys());
     let mut seen: Vec<EntitySet<Block>> = vec![EntitySet::new(); module.functions.len()];
     let mut waiting: SecondaryMap<FuncId, Vec<Point>> = SecondaryMap::new();
-    let mut work: Vec<Point> =
-        module.functions.keys().map(|function| Point { function, block: Function::ENTRY, index: 0 }).collect();
+    let mut work: Vec<Point> = module
+        .functions
+        .keys()
+        .map(|function| Point { function, block: Function::ENTRY, index: 0 })
+        .collect();
     while let Some(point) = work.pop() {
         if !endless.contains(point.function) {
             continue;
         }
         let data = &module.functions[point.function].blocks[point.block];
-        let callees = data.insts[point.index..].iter().map(|inst| inst.op.callee()).chain([data.end.callee()]);
-        let blocked = callees.zip(point.index..).find_map(|(callee, index)| Some((callee.filter(|&it| endless.contains(it))?, index)));
+        let callees =
+            data.insts[point.index..].iter().map(|inst| inst.op.callee()).chain([data.end.callee()]);
+        let blocked = callees
+            .zip(point.index..)
+            .find_map(|(callee, index)| Some((callee.filter(|&it| endless.contains(it))?, index)));
         if let Some((callee, index)) = blocked {
             waiting[callee].push(Point { index, ..point });
         } else if data.end.successor(0).is_none() {

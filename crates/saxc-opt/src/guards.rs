@@ -18,7 +18,10 @@ const FULL: usize = 600;
 
 /// The paths of a function that return without a call or a loop. All others call the function.
 pub(crate) fn guard_of(function: &Function, context: &mut Context<'_>) -> Option<Function> {
-    let eligible = function.role == Role::Proc && !context.is_isolated(function) && function.tags.is_empty();
+    let eligible = function.role == Role::Proc
+        && !function.is_cold
+        && !context.is_isolated(function)
+        && function.tags.is_empty();
     if !eligible || function.blocks.len() == 1 || function.size() > GUARDED || function.has_opaque_params() {
         return None;
     }

@@ -11,8 +11,8 @@
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, Cfg, CtorId, Data, Form, FuncId, Function, Inst, Op, Rep, Role, Site, Tenure,
-    Terminator, Value, Values,
+    Block, Cfg, CtorId, Data, Form, FuncId, Function, Inst, Op, Rep, Role, Site, Tenure, Terminator, Value,
+    Values,
 };
 
 use crate::{Context, Pass, endless};
@@ -229,7 +229,9 @@ impl<'a> Proof<'a> {
                     Op::Call(callee) if callee == id && position == claim.param => {
                         same.contains_key(&inst.results[claim.result])
                     }
-                    Op::Call(callee) => self.functions[callee].is_lent(self.functions[callee].params()[position]),
+                    Op::Call(callee) => {
+                        self.functions[callee].is_lent(self.functions[callee].params()[position])
+                    }
                     _ => false,
                 };
                 if !self.all_allowed(&inst.args, same, may_use) {

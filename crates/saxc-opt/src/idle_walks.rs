@@ -33,7 +33,8 @@ pub(crate) fn skip_idle_walk(function: &mut Function, id: FuncId) -> bool {
     };
     let opaque = function.has_opaque_params();
     let tags_stay = function.tags.iter().all(|tag| function.params().contains(&tag.1));
-    let is_idle = !cfg.has_loop() && !opaque && tags_stay && (0..function.params().len().min(MOST_TRIED)).any(descends);
+    let is_idle =
+        !cfg.has_loop() && !opaque && tags_stay && (0..function.params().len().min(MOST_TRIED)).any(descends);
     if is_idle {
         let entry = &mut function.blocks[Function::ENTRY];
         (entry.insts, entry.end) = (Vec::new(), Terminator::Return(Values::new()));

@@ -45,7 +45,7 @@ impl Summary {
     fn of(callee: &Function, id: FuncId) -> Option<Self> {
         let small = callee.blocks.len() <= LARGE && callee.size() <= LARGE;
         let dispatches = || callee.blocks.values().any(|block| matches!(block.end, Terminator::Dispatch(..)));
-        (small && callee.role != Role::Printer && !dispatches()).then(|| Self {
+        (small && !callee.is_cold && callee.role != Role::Printer && !dispatches()).then(|| Self {
             size: callee.size(),
             has_loop: callee.has_loop(),
             calls_itself: callee.callees().any(|next| next == id),
@@ -59,7 +59,12 @@ fn is_dispatcher(function: &Function) -> bool {
 }
 
 impl Census {
-    pub(crate) fn new(module: &Module, graph: CallGraph, calls: Calls, under_promise: &EntitySet<FuncId>) -> Self {
+    pub(crate) fn new(
+        module: &Module,
+        graph: CallGraph,
+        calls: Calls,
+        under_promise: &EntitySet<FuncId>,
+    ) -> Self {
         let mut references = vec![References::default(); module.functions.len()];
         for root in module.roots() {
             references[root.index()].all += 2;
@@ -142,13 +147,19 @@ pub(crate) fn inline(function: &mut Function, context: &mut Context<'_>) -> bool
         let circumstances = Circumstances {
             is_hot: repeats || is_on_cycle || matches!(loops.get(call.block.index()), Some(Some(_))),
             is_on_cycle,
-            is_only_call: if is_under_promise { bears_on_promise } else { references.is_some_and(|it| it.all == 1) },
+            is_only_call: if is_under_promise {
+                bears_on_promise
+            } else {
+                references.is_some_and(|it| it.all == 1)
+            },
             is_shared: is_on_cycle && call.is_tail && summary.has_tail_calls && !has_known_closure,
             has_known_closure,
             has_known_argument: call.args.iter().any(is_known),
         };
         let is_copied = circumstances.is_shared && unfolding.contains(&call.callee);
-        if !(summary.size <= circumstances.limit(size, summary) || is_copied) || !tags_agree(function, callee, &call) {
+        if !(summary.size <= circumstances.limit(size, summary) || is_copied)
+            || !tags_agree(function, callee, &call)
+        {
             return None;
         }
         size += if is_copied { 0 } else { summary.size };

@@ -28,9 +28,12 @@ fn test_of_exception(function: &Function, context: &Context<'_>, block: Block) -
     let data = &function.blocks[block];
     let (Terminator::Switch(exception, cases), call) = (&data.end, data.insts.last()?) else { return None };
     let callee = call.op.callee().filter(|&callee| context.functions[callee].raises)?;
-    let normal = data.end.target_for(0).filter(|_| cases.len() == 2 && call.results.last() == Some(exception))?;
+    let normal =
+        data.end.target_for(0).filter(|_| cases.len() == 2 && call.results.last() == Some(exception))?;
     let raising = &function.blocks[cases.iter().find(|case| case.1 != normal)?.1];
-    let (Terminator::Return(passed_on), Terminator::Return(values)) = (&raising.end, &function.blocks[normal].end) else {
+    let (Terminator::Return(passed_on), Terminator::Return(values)) =
+        (&raising.end, &function.blocks[normal].end)
+    else {
         return None;
     };
     let work = &function.blocks[normal].insts;
@@ -45,6 +48,7 @@ fn test_of_exception(function: &Function, context: &Context<'_>, block: Block) -
         true => values.split_last()?.1 == call.results.split_last()?.1,
         false => callee == context.id && work.iter().all(is_harmless),
     };
-    let returns_normally = values.last().is_some_and(|&last| last == *exception || function.as_bits(last) == Some(0));
+    let returns_normally =
+        values.last().is_some_and(|&last| last == *exception || function.as_bits(last) == Some(0));
     (only_passes_on && returns_normally && gains).then_some((*exception, normal))
 }

@@ -47,7 +47,9 @@ pub(crate) fn merge_equal_blocks(function: &mut Function) -> bool {
     let mut any = false;
     for &block in &cfg.order()[1..] {
         match content(function, &cfg, block).map(|content| firsts.entry(content)) {
-            Some(Entry::Occupied(first)) => (twins[block], twins[*first.get()], any) = (Some(*first.get()), Some(*first.get()), true),
+            Some(Entry::Occupied(first)) => {
+                (twins[block], twins[*first.get()], any) = (Some(*first.get()), Some(*first.get()), true)
+            }
             Some(Entry::Vacant(slot)) => _ = slot.insert(block),
             None => {}
         }
@@ -59,14 +61,16 @@ pub(crate) fn merge_equal_blocks(function: &mut Function) -> bool {
     for &block in cfg.order() {
         changed |= merge_arms(&mut function.blocks[block].end, &twins);
     }
-    let mut groups: Vec<(Block, Block)> = Cfg::order_of(function).into_iter().filter_map(|it| Some((twins[it]?, it))).collect();
+    let mut groups: Vec<(Block, Block)> =
+        Cfg::order_of(function).into_iter().filter_map(|it| Some((twins[it]?, it))).collect();
     groups.sort_unstable();
     for group in groups.chunk_by(|a, b| a.0 == b.0) {
         if group.len() > 1 && is_worth_sharing(function, &function.blocks[group[0].1]) {
             let shared = function.blocks[group[0].1].clone();
             let shared = function.blocks.push(shared);
             for &(_, block) in group {
-                (function.blocks[block].insts, function.blocks[block].end) = (Vec::new(), Terminator::Jump(shared, Values::new()));
+                (function.blocks[block].insts, function.blocks[block].end) =
+                    (Vec::new(), Terminator::Jump(shared, Values::new()));
             }
             changed = true;
         }
@@ -89,7 +93,8 @@ fn content(function: &Function, cfg: &Cfg, block: Block) -> Option<Content> {
         Terminator::Switch(..) | Terminator::Dispatch(..) => return None,
     };
     let defined: Values = data.definitions().collect();
-    let operand = |value| defined.iter().position(|&it| it == value).map_or(Operand::Outer(value), Operand::Inner);
+    let operand =
+        |value| defined.iter().position(|&it| it == value).map_or(Operand::Outer(value), Operand::Inner);
     (defined.len() <= 4 * LONGEST).then(|| Content {
         ops: data.insts.iter().map(|inst| (inst.op.clone(), inst.args.len())).collect(),
         operands: data.uses().map(operand).collect(),
@@ -108,7 +113,9 @@ fn merge_arms(end: &mut Terminator, twins: &SecondaryMap<Block, Option<Block>>) 
         _ => kinds.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).map(|run| run[0]),
     };
     let is_equal = |case: &(Case, Block)| kind.is_some() && twins[case.1] == kind;
-    let [.., _, (_, kept)] = cases.iter().copied().filter(is_equal).collect::<Vec<_>>()[..] else { return false };
+    let [.., _, (_, kept)] = cases.iter().copied().filter(is_equal).collect::<Vec<_>>()[..] else {
+        return false;
+    };
     cases.retain(|case| !is_equal(case));
     match cases.is_empty() {
         true => *end = Terminator::Jump(kept, Values::new()),
@@ -119,7 +126,9 @@ fn merge_arms(end: &mut Terminator, twins: &SecondaryMap<Block, Option<Block>>) 
 
 fn is_worth_sharing(function: &Function, data: &BlockData) -> bool {
     let is_cold = match &data.end {
-        Terminator::Return(values) => function.raises && values.last().is_some_and(|&it| function.as_bits(it) != Some(0)),
+        Terminator::Return(values) => {
+            function.raises && values.last().is_some_and(|&it| function.as_bits(it) != Some(0))
+        }
         end => matches!(end, Terminator::Unreachable),
     };
     let builds = data.insts.iter().any(|inst| matches!(inst.op, Op::Construct(..)));

@@ -28,7 +28,8 @@ pub(crate) fn remove_idle_pops(function: &mut Function, context: &Context<'_>) -
     let (mut count, mut count_at_mark, mut changed) = (0, FxHashMap::default(), false);
     for &block in loops.order() {
         let inside = loops.range(block);
-        count += usize::from(cfg.is_loop_header(block) && pushes_before[inside.end] > pushes_before[inside.start]);
+        count +=
+            usize::from(cfg.is_loop_header(block) && pushes_before[inside.end] > pushes_before[inside.start]);
         function.blocks[block].insts.retain(|inst| {
             count += usize::from(may_push(inst));
             if inst.op == Op::Mark {

@@ -45,11 +45,18 @@ pub(crate) fn test_equality_first(function: &mut Function) -> bool {
 }
 
 /// The operands of the test that ends a block, and its two sides.
-fn test(function: &Function, comparisons: &FxHashMap<Value, Comparison>, block: Block) -> Option<([Value; 2], [Side; 2])> {
+fn test(
+    function: &Function,
+    comparisons: &FxHashMap<Value, Comparison>,
+    block: Block,
+) -> Option<([Value; 2], [Side; 2])> {
     let end = &function.blocks[block].end;
     let Terminator::Switch(condition, _) = end else { return None };
     let Comparison { operands, holds } = *comparisons.get(condition)?;
-    let sides = [Side { block: end.target_for(0)?, orders: holds.negated() }, Side { block: end.target_for(1)?, orders: holds }];
+    let sides = [
+        Side { block: end.target_for(0)?, orders: holds.negated() },
+        Side { block: end.target_for(1)?, orders: holds },
+    ];
     Some((operands, sides))
 }
 
@@ -61,17 +68,23 @@ fn reorder(function: &mut Function, comparisons: &FxHashMap<Value, Comparison>, 
     for side in &mut later {
         side.orders = rest.orders & if operands == [a, b] { side.orders } else { side.orders.flipped() };
     }
-    let target = |orders| later.iter().chain([&decided]).find(|side| side.orders == orders).map(|side| side.block);
+    let target =
+        |orders| later.iter().chain([&decided]).find(|side| side.orders == orders).map(|side| side.block);
     let (less, equal, greater) = (target(Orders::LESS)?, target(Orders::EQUAL)?, target(Orders::GREATER)?);
-    let only_tests = function.blocks[rest.block].insts.len() <= 1 && is_cheap(function, rest.block, |op| matches!(op, Op::Prim(_)));
-    if !(operands == [a, b] || operands == [b, a]) || !only_tests || step(function, less)? != step(function, greater)? {
+    let only_tests = function.blocks[rest.block].insts.len() <= 1
+        && is_cheap(function, rest.block, |op| matches!(op, Op::Prim(_)));
+    if !(operands == [a, b] || operands == [b, a])
+        || !only_tests
+        || step(function, less)? != step(function, greater)?
+    {
         return None;
     }
     // The second comparison moves up with the first, since it may have other uses.
     let site = function.blocks[block].site;
     let second = std::mem::take(&mut function.blocks[rest.block].insts);
     function.blocks[block].insts.extend(second);
-    for (from, prim, no, yes) in [(block, Prim::Eq, rest.block, equal), (rest.block, Prim::Lt, greater, less)] {
+    for (from, prim, no, yes) in [(block, Prim::Eq, rest.block, equal), (rest.block, Prim::Lt, greater, less)]
+    {
         let holds = function.push(from, Op::Prim(prim), &[a, b], &[Rep::I32], site)[0];
         function.blocks[from].end = Terminator::Switch(holds, vec![(Case::Is(0), no), (Case::Is(1), yes)]);
     }
@@ -87,6 +100,7 @@ fn is_cheap(function: &Function, block: Block, is_allowed: impl Fn(&Op) -> bool)
 /// Where a side goes next, if it only computes and stores on the way.
 fn step(function: &Function, side: Block) -> Option<Block> {
     let Terminator::Jump(next, _) = function.blocks[side].end else { return None };
-    let is_plain = |op: &Op| matches!(op, Op::Prim(_) | Op::Cast | Op::Construct(..) | Op::Hole(_) | Op::Fill(..));
+    let is_plain =
+        |op: &Op| matches!(op, Op::Prim(_) | Op::Cast | Op::Construct(..) | Op::Hole(_) | Op::Fill(..));
     is_cheap(function, side, is_plain).then_some(next)
 }

@@ -14,8 +14,8 @@ use std::collections::hash_map::Entry;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Prim, Rep, Role, Static,
-    Terminator, Value, Values,
+    Block, Cfg, Constant, CtorId, Form, FuncId, Function, Inst, Op, Prim, Rep, Role, Static, Terminator,
+    Value, Values,
 };
 use smallvec::{SmallVec, smallvec};
 
@@ -347,15 +347,20 @@ impl Simplifier<'_, '_> {
             return self.decide(prim, x, y).map(|outcome| self.function.int(outcome.into()));
         }
         // Shifting left and back wraps a number to fewer bits, which does nothing to one that fits.
-        let shifted = self.definition(x).filter(|it| prim == Prim::Shr && it.op == Op::Prim(Prim::Shl) && it.args[1] == y)?;
+        let shifted = self
+            .definition(x)
+            .filter(|it| prim == Prim::Shr && it.op == Op::Prim(Prim::Shl) && it.args[1] == y)?;
         let width: u64 = if self.function.rep(x) == Rep::I64 { 64 } else { 32 };
         let kept = width - self.function.as_bits(y)? % width;
-        Some(self.resolve(shifted.args[0])).filter(|&number| self.range(number).is_within(Range::of_bits(kept as u32)))
+        Some(self.resolve(shifted.args[0]))
+            .filter(|&number| self.range(number).is_within(Range::of_bits(kept as u32)))
     }
 
     /// The integer that `converted` came from, if converting it back to `result` gives that again.
     fn converted_back(&self, converted: Value, result: Value) -> Option<Value> {
-        let inst = self.definition(converted).filter(|it| it.op == Op::Prim(Prim::Convert) && self.is_integer(converted))?;
+        let inst = self
+            .definition(converted)
+            .filter(|it| it.op == Op::Prim(Prim::Convert) && self.is_integer(converted))?;
         let number = self.resolve(inst.args[0]);
         let is_same_width = self.is_integer(number) && self.function.rep(number) == self.function.rep(result);
         (is_same_width && self.range(number).is_within(Range::of_bits(32))).then_some(number)

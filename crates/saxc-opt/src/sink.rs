@@ -43,7 +43,8 @@ pub(crate) fn sink_allocations(function: &mut Function, context: &Context<'_>) -
     let cfg = Cfg::new(function);
     let (order, loops) = (cfg.order().to_vec(), cfg.loops());
     let uses = vec![Uses::default(); function.value_count()];
-    let mut sinker = Sinker { context, cfg, loops, uses, frees: FxHashMap::default(), homes: FxHashMap::default() };
+    let mut sinker =
+        Sinker { context, cfg, loops, uses, frees: FxHashMap::default(), homes: FxHashMap::default() };
     // Both lists of instructions are built backwards.
     let mut arrivals: Vec<Vec<Inst>> = vec![Vec::new(); function.blocks.len()];
     for &block in order.iter().rev() {
@@ -83,7 +84,9 @@ impl Sinker<'_> {
 
     /// Decides where an instruction goes, and notes its uses there. All that follows it has been seen.
     fn home_of(&mut self, inst: &Inst, block: Block) -> Block {
-        if matches!(inst.op, Op::Open(_)) && inst.results.iter().all(|it| self.uses[it.index()].below.is_none()) {
+        if matches!(inst.op, Op::Open(_))
+            && inst.results.iter().all(|it| self.uses[it.index()].below.is_none())
+        {
             self.frees.entry(inst.args[0]).or_default().push(block);
             return block;
         }

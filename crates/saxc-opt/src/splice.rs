@@ -2,7 +2,9 @@
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
-use saxc_mir::{Block, BlockData, Cfg, FuncId, Function, Inst, Op, Rep, Site, Terminator, Value, ValueType, Values};
+use saxc_mir::{
+    Block, BlockData, Cfg, FuncId, Function, Inst, Op, Rep, Site, Terminator, Value, ValueType, Values,
+};
 
 /// A call that could be replaced by the callee's body.
 pub(crate) struct CallSite<'a> {
@@ -70,7 +72,11 @@ pub(crate) fn inline_calls<'b>(
             }
             let copy = *copies.entry((*callee, reps)).or_insert_with_key(|(_, reps)| {
                 let copy = function.new_block(&[]);
-                let types = body.params().iter().zip(reps).map(|(&param, &rep)| ValueType { rep, ..body.type_of(param) });
+                let types = body
+                    .params()
+                    .iter()
+                    .zip(reps)
+                    .map(|(&param, &rep)| ValueType { rep, ..body.type_of(param) });
                 function.blocks[copy].params = types.map(|ty| function.new_value(ty)).collect();
                 Splice::run(function, body, &function.blocks[copy].params.clone(), site, copy, None);
                 copy
@@ -157,12 +163,19 @@ impl Splice<'_> {
         let site = self.caller.blocks[block].site;
         let params = self.caller.blocks[join].params.clone();
         let results: Values = match std::mem::take(&mut self.caller.blocks[block].end) {
-            Terminator::Return(values) => {
-                values.iter().zip(params).map(|(&v, param)| self.cast(block, v, self.caller.rep(param))).collect()
-            }
+            Terminator::Return(values) => values
+                .iter()
+                .zip(params)
+                .map(|(&v, param)| self.cast(block, v, self.caller.rep(param)))
+                .collect(),
             Terminator::TailCall(callee, args) => {
                 let results: Values = params.iter().map(|&param| self.caller.value_like(param)).collect();
-                self.caller.blocks[block].insts.push(Inst { op: Op::Call(callee), args, results: results.clone(), site });
+                self.caller.blocks[block].insts.push(Inst {
+                    op: Op::Call(callee),
+                    args,
+                    results: results.clone(),
+                    site,
+                });
                 results
             }
             inner => return self.caller.blocks[block].end = inner,

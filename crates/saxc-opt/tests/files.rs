@@ -32,7 +32,8 @@ fn functions(module: &Module) -> BTreeMap<String, String> {
 }
 
 fn passes(text: &str) -> Vec<Pass> {
-    let names = text.lines().find_map(|line| line.strip_prefix("// passes: ")).expect("the file names its passes");
+    let names =
+        text.lines().find_map(|line| line.strip_prefix("// passes: ")).expect("the file names its passes");
     names.split(' ').map(|name| *Pass::ALL.iter().find(|pass| pass.name() == name).expect(name)).collect()
 }
 
@@ -76,7 +77,8 @@ fn every_file_does_what_it_says() {
 #[test]
 fn every_pass_has_a_file_where_it_must_fire_and_must_not() {
     for pass in Pass::ALL {
-        let text = fs::read_to_string(folder().join(format!("{pass}.mir"))).expect(pass.name());
-        assert!(passes(&text).contains(pass) && text.contains("\nfn fire") && text.contains("\nfn keep"), "{pass}");
+        let text = fs::read_to_string(folder().join(format!("{pass}.mir"))).unwrap_or_default();
+        assert!(text.contains("\nfn fire") && text.contains("\nfn keep"), "{pass}");
+        assert!(passes(&text).contains(pass), "{pass}");
     }
 }

@@ -250,7 +250,8 @@ fn completed<T>(run: ControlFlow<Stop, T>) -> Result<T, Error> {
 
 /// Runs the pipeline as far as counted MIR.
 pub(crate) fn plan(program: Program, options: &Options, promises: Promises) -> Result<Planned, Error> {
-    completed(Pipeline { options, goal: Goal::Survey(promises) }.run(program, None)).map(|(planned, _)| planned)
+    completed(Pipeline { options, goal: Goal::Survey(promises) }.run(program, None))
+        .map(|(planned, _)| planned)
 }
 
 /// Runs the pipeline as far as LIR, with the model that the options name unless one is given.

@@ -172,7 +172,7 @@ impl Worker<'_> {
 
     fn examine(&self, number: u64, generated: &Generated) -> Result<(), Finding> {
         let (program, ways) = (accepted(&generated.source)?, self.campaign.ways_for(number, generated));
-        let Some(reference) = Reference::of(&program, generated.features.contains(&Feature::Cycle))? else {
+        let Some(reference) = Reference::of(&program)? else {
             self.progress().tally.too_costly += 1;
             return ways.into_iter().try_for_each(|way| compiled(&program, way).map(drop));
         };
@@ -205,7 +205,7 @@ impl Worker<'_> {
 
     fn reproduce(&self, generated: &Generated, way: Option<Way>) -> Result<(), Finding> {
         let program = accepted(&generated.source)?;
-        match (Reference::of(&program, generated.features.contains(&Feature::Cycle))?, way) {
+        match (Reference::of(&program)?, way) {
             (Some(reference), Some(way)) => {
                 reference.compare(&program, way, self.engine)?;
                 reference.compare_mir(&program, way)

@@ -61,14 +61,14 @@ pub(crate) struct Reference {
 
 impl Reference {
     /// `None` if the program is too costly to compare: it ends, but maybe after exponentially many steps.
-    pub fn of(program: &Program, may_cycle: bool) -> Result<Option<Self>, Finding> {
+    pub fn of(program: &Program) -> Result<Option<Self>, Finding> {
         let mut limits = Limits::default();
         (limits.steps, limits.memory_bytes) = (200_000, 4 << 20);
         let mut outcome = Outcome::default();
         let Outcome { stdout, stderr, .. } = &mut outcome;
         let result =
             guarded(None, || saxc::interpret_with_errors(program, &Options::new(), &limits, stdout, stderr))?;
-        let frees_everything = result.is_ok() && !may_cycle;
+        let frees_everything = result.is_ok();
         let message = match result {
             Ok(()) => None,
             Err(Error::Failed(Failure::Exited(status))) => {

@@ -2,8 +2,8 @@
 
 use cranelift_entity::SecondaryMap;
 use saxc_mir::{
-    Block, Case, Data, Function, Inst, Op, Place, Rep, Site, Tenure, Terminator, Token, TokenOrigin, TokenSource, Unpack,
-    Value, Values,
+    Block, Case, Data, Function, Inst, Op, Place, Rep, Site, Tenure, Terminator, Token, TokenOrigin,
+    TokenSource, Unpack, Value, Values,
 };
 use saxc_rc::{Edit, FunctionPlan};
 use smallvec::smallvec;
@@ -24,7 +24,8 @@ pub(super) fn apply(function: &mut Function, data: &Data, plan: &FunctionPlan) {
     declare_tokens(function, plan);
     let immediates = known_immediates(function, data);
     // Edits name instructions by their old places, so all are spelt out before any goes in.
-    let edits: Vec<(saxc_rc::Site, Inst)> = plan.edits().map(|(site, edit)| (site, spell(function, edit))).collect();
+    let edits: Vec<(saxc_rc::Site, Inst)> =
+        plan.edits().map(|(site, edit)| (site, spell(function, edit))).collect();
     let mut edits = edits.into_iter().peekable();
     for block in function.blocks.keys() {
         for position in 0..function.blocks[block].params.len() {
@@ -33,12 +34,15 @@ pub(super) fn apply(function: &mut Function, data: &Data, plan: &FunctionPlan) {
                 function.set_tenure(param, Tenure::Lent);
             }
         }
-        let site = |index: usize| saxc_rc::Site { block: saxc_rc::Block(block.as_u32()), index: index as u32 };
+        let site =
+            |index: usize| saxc_rc::Site { block: saxc_rc::Block(block.as_u32()), index: index as u32 };
         let data = &mut function.blocks[block];
         for (index, inst) in data.insts.iter_mut().enumerate().filter(|_| !plan.token_origins().is_empty()) {
             match (&inst.op, plan.token(site(index))) {
                 (&Op::Open(ctor), Some(number)) => inst.op = Op::Salvage(ctor, token(number)),
-                (&Op::Construct(ctor, _), Some(number)) => inst.op = Op::Construct(ctor, Place::Token(token(number))),
+                (&Op::Construct(ctor, _), Some(number)) => {
+                    inst.op = Op::Construct(ctor, Place::Token(token(number)))
+                }
                 _ => {}
             }
         }
@@ -84,7 +88,8 @@ fn known_immediates(function: &Function, data: &Data) -> SecondaryMap<Block, Opt
         if let Terminator::Switch(value, cases) = &block.end
             && let Rep::Ptr(class) = function.rep(*value)
         {
-            for &(_, target) in cases.iter().filter(|case| case.0 < Case::Is(data.classes[class].immediates)) {
+            for &(_, target) in cases.iter().filter(|case| case.0 < Case::Is(data.classes[class].immediates))
+            {
                 immediates[target] = Some(*value);
             }
         }
@@ -101,7 +106,10 @@ fn spell(function: &Function, edit: &Edit) -> Inst {
             let project = inst_at(function, project);
             let Op::Project(ctor) = project.op else { unreachable!("only a projected cell is unpacked") };
             let unpack = Unpack { ctor, keep: keep.clone(), token: number.map(token) };
-            (Op::Unpack(Box::new(unpack)), std::iter::once(value(cell)).chain(project.results.iter().copied()).collect())
+            (
+                Op::Unpack(Box::new(unpack)),
+                std::iter::once(value(cell)).chain(project.results.iter().copied()).collect(),
+            )
         }
     };
     Inst { op, args, results: Values::new(), site: Site::NONE }

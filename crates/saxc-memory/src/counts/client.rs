@@ -1,7 +1,9 @@
 //! MIR as a client of `saxc-rc`. Blocks and values have the numbers that they have in MIR.
 
 use cranelift_entity::EntitySet;
-use saxc_mir::{Block, CallGraph, Form, FuncId, Function, Inst, Module, Op, Place, Role, Tenure, Terminator, Use, Value};
+use saxc_mir::{
+    Block, CallGraph, Form, FuncId, Function, Inst, Module, Op, Place, Role, Tenure, Terminator, Use, Value,
+};
 use saxc_rc::{BlockWriter, SizeClass};
 
 use crate::objects::Objects;
@@ -85,7 +87,9 @@ impl saxc_rc::Program for Client<'_> {
         let value = Value::from_u32(value.0);
         self.function(func).is_some_and(|function| {
             let ty = function.type_of(value);
-            function.as_constant(value).is_none() && ty.tenure != Tenure::Held && self.module.data.is_counted(ty.rep)
+            function.as_constant(value).is_none()
+                && ty.tenure != Tenure::Held
+                && self.module.data.is_counted(ty.rep)
         })
     }
 
@@ -103,7 +107,9 @@ impl saxc_rc::Program for Client<'_> {
         let args = numbers(block.end.args());
         match &block.end {
             Terminator::Jump(target, _) => out.jump(saxc_rc::Block(target.as_u32()), args),
-            Terminator::Switch(_, cases) => out.branch(args, cases.iter().map(|case| saxc_rc::Block(case.1.as_u32()))),
+            Terminator::Switch(_, cases) => {
+                out.branch(args, cases.iter().map(|case| saxc_rc::Block(case.1.as_u32())))
+            }
             Terminator::Return(_) => out.ret(args),
             Terminator::TailCall(callee, _) => out.tail_call(saxc_rc::Func(callee.as_u32()), args),
             Terminator::Dispatch(..) => out.tail_call_indirect(args),

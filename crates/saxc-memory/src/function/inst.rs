@@ -105,10 +105,13 @@ impl Lowerer<'_, '_> {
             Op::Release => objects.release(e, args[0]),
             Op::Unpack(ref unpack) => {
                 let fields: Vec<_> = args[1..].iter().copied().zip(unpack.keep.iter().copied()).collect();
-                let token = unpack.token.map(|token| (self.tokens[token], self.function.tokens[token].source));
+                let token =
+                    unpack.token.map(|token| (self.tokens[token], self.function.tokens[token].source));
                 objects.unpack(e, operands[0], unpack.ctor, &fields, token);
             }
-            Op::FreeToken(token) => self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse)),
+            Op::FreeToken(token) => {
+                self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse))
+            }
             Op::Call(_) => unreachable!("a call converts its own operands"),
         }
         Locals::new()
@@ -166,8 +169,9 @@ impl Lowerer<'_, '_> {
                 _ => break,
             }
         }
-        let held: Vec<usize> =
-            (0..fields.len()).filter(|&field| self.function.type_of(insts[index].args[field]).tenure == Tenure::Held).collect();
+        let held: Vec<usize> = (0..fields.len())
+            .filter(|&field| self.function.type_of(insts[index].args[field]).tenure == Tenure::Held)
+            .collect();
         let place = if place == Place::Stack { place } else { Place::Heap };
         let cell =
             Construction { ctor, place, fields, held: &held, hole, reuse: None, followed_by: &followed_by };

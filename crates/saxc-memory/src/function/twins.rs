@@ -12,7 +12,9 @@ pub(super) fn merge(
     scrutinee: Value,
     cases: &[(Case, Block)],
 ) -> SmallVec<[(Case, Block); 4]> {
-    let is_bare = |block: Block| function.blocks[block].insts.iter().all(|inst| matches!(inst.op, Op::Retain | Op::Release));
+    let is_bare = |block: Block| {
+        function.blocks[block].insts.iter().all(|inst| matches!(inst.op, Op::Retain | Op::Release))
+    };
     // The optimiser writes a constant for the scrutinee in a case that knows its bits.
     let is_scrutinee = |value: Value, case: Case| {
         let rep = function.rep(scrutinee);

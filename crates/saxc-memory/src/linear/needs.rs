@@ -38,7 +38,9 @@ impl LinearMemory<'_> {
                 }
                 match inst.op {
                     Op::Construct(ctor, _) if self.shapes[ctor].is_large => needs.objects = true,
-                    Op::Construct(ctor, Place::Heap | Place::Token(_)) if self.shapes[ctor].header.is_some() => {
+                    Op::Construct(ctor, Place::Heap | Place::Token(_))
+                        if self.shapes[ctor].header.is_some() =>
+                    {
                         let kind = (self.shapes[ctor].bytes, self.fixed_bitmap(function, ctor, &inst.args));
                         *needs.cells.entry(kind).or_default() += 1;
                     }

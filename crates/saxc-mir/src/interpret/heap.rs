@@ -63,10 +63,14 @@ impl<'a> Heap<'a> {
         let mut heap = Self { data, objects: Vec::new(), stack: Vec::new() };
         for value in data.statics().values() {
             let (class, ctor, scalars) = match value {
-                Static::Cell(ctor, fields) => {
-                    (data.ctors[*ctor].class, Some(*ctor), fields.iter().map(|it| heap.constant(it.1)).collect())
+                Static::Cell(ctor, fields) => (
+                    data.ctors[*ctor].class,
+                    Some(*ctor),
+                    fields.iter().map(|it| heap.constant(it.1)).collect(),
+                ),
+                Static::Bytes(class, bytes) => {
+                    (*class, None, bytes.iter().map(|&it| Scalar::Bits(it.into())).collect())
                 }
-                Static::Bytes(class, bytes) => (*class, None, bytes.iter().map(|&it| Scalar::Bits(it.into())).collect()),
             };
             heap.objects.push(Object { class, ctor, scalars, state: State::Static, count: 0 });
         }
@@ -83,8 +87,15 @@ impl<'a> Heap<'a> {
         }
     }
 
-    pub(super) fn make(&mut self, class: ClassId, ctor: Option<CtorId>, scalars: Vec<Scalar>, place: Place) -> Scalar {
-        let (id, state) = (self.objects.len(), if place == Place::Stack { State::OnStack } else { State::OnHeap });
+    pub(super) fn make(
+        &mut self,
+        class: ClassId,
+        ctor: Option<CtorId>,
+        scalars: Vec<Scalar>,
+        place: Place,
+    ) -> Scalar {
+        let (id, state) =
+            (self.objects.len(), if place == Place::Stack { State::OnStack } else { State::OnHeap });
         self.stack.extend((place == Place::Stack).then_some(Pushed::Cell(id)));
         self.objects.push(Object { class, ctor, scalars, state, count: 1 });
         Scalar::Cell(id)
@@ -201,15 +212,25 @@ impl<'a> Heap<'a> {
         Ok(())
     }
 
+    /// What a global or a cycle holds is no leak: each of its references is in some cell.
     pub(super) fn check_for_leaks(&self) -> Step {
-        let must_be_freed = |class: &Class| {
-            class.ownership == Ownership::Linear || (class.counted && self.data.counting == Counting::Precise)
+        let mut references = vec![0; self.objects.len()];
+        for scalar in self.objects.iter().flat_map(|object| &object.scalars) {
+            if let Scalar::Cell(id) = *scalar {
+                references[id] += 1;
+            }
+        }
+        let leaks = |&(object, references): &(&Object, usize)| {
+            let class = &self.data.classes[object.class];
+            let is_precise = class.counted && self.data.counting == Counting::Precise;
+            match object.state {
+                State::OnHeap if is_precise || class.ownership == Ownership::Linear => {
+                    object.count > references
+                }
+                state => state == State::OnStack,
+            }
         };
-        let leaks = |object: &&Object| match object.state {
-            State::OnHeap => must_be_freed(&self.data.classes[object.class]),
-            state => state == State::OnStack,
-        };
-        match self.objects.iter().filter(leaks).count() {
+        match self.objects.iter().zip(references).filter(leaks).count() {
             0 => Ok(()),
             count => Err(Stop::Leak(count)),
         }

@@ -17,8 +17,11 @@ impl Machine<'_> {
             }
             Op::Prim(prim) => {
                 let operands = args.iter().map(|arg| arg.bits()).collect::<Step<Vec<u64>>>()?;
-                let bits = prim.evaluate(function.rep(inst.args[0]), function.rep(inst.results[0]), &operands);
-                return Ok(smallvec![Scalar::Bits(bits.ok_or(Stop::Trap("a division by zero was not checked"))?)]);
+                let bits =
+                    prim.evaluate(function.rep(inst.args[0]), function.rep(inst.results[0]), &operands);
+                return Ok(smallvec![Scalar::Bits(
+                    bits.ok_or(Stop::Trap("a division by zero was not checked"))?
+                )]);
             }
             Op::Cast => return Ok(args.into()),
             Op::FailIf(failure) if args[0].bits()? != 0 => return Err(Stop::Failed(failure)),
@@ -26,7 +29,10 @@ impl Machine<'_> {
             Op::Construct(ctor, place) => {
                 let cell = heap.make(data.ctors[ctor].class, Some(ctor), args.into(), place);
                 if place == Place::Stack && data.class_of(ctor).form != Form::Mutable {
-                    let owned = args.iter().zip(&inst.args).filter(|(_, it)| function.type_of(**it).tenure != Tenure::Held);
+                    let owned = args
+                        .iter()
+                        .zip(&inst.args)
+                        .filter(|(_, it)| function.type_of(**it).tenure != Tenure::Held);
                     owned.for_each(|(&field, _)| heap.park(field));
                 }
                 return Ok(smallvec![cell]);
@@ -41,7 +47,8 @@ impl Machine<'_> {
                 return heap.retain(value).map(|()| smallvec![value]);
             }
             Op::Set(field) => {
-                let old = std::mem::replace(&mut heap.fields(args[0], field.ctor)?[field.index as usize], args[1]);
+                let old =
+                    std::mem::replace(&mut heap.fields(args[0], field.ctor)?[field.index as usize], args[1]);
                 heap.release(old)?;
             }
             Op::Hole(field) => return Ok(smallvec![args[0], Scalar::Bits(field.index.into())]),
@@ -56,10 +63,17 @@ impl Machine<'_> {
                 }
                 return Ok(smallvec![args[3]]);
             }
-            Op::ArrayNew(..) | Op::Length | Op::ArrayGet | Op::ArrayTake | Op::ArraySet(_) | Op::BufferSet => {
+            Op::ArrayNew(..)
+            | Op::Length
+            | Op::ArrayGet
+            | Op::ArrayTake
+            | Op::ArraySet(_)
+            | Op::BufferSet => {
                 return self.array(&inst.op, args);
             }
-            Op::Routine(routine) => return Ok(self.routine(routine, function, inst, args)?.into_iter().collect()),
+            Op::Routine(routine) => {
+                return Ok(self.routine(routine, function, inst, args)?.into_iter().collect());
+            }
             Op::Import(_) | Op::Host(_) => return Err(Stop::NoHost),
             Op::Mark => return Ok(smallvec![heap.mark()]),
             Op::Pop => heap.pop(args[0].size()?)?,
@@ -119,7 +133,9 @@ impl Machine<'_> {
         }
         let span = self.span(array, args[1], 1)?;
         let old: Scalars = self.heap.object(array)?.scalars[span.clone()].into();
-        let is_moved = *op == Op::ArrayTake && self.module.data.counting == Counting::Precise && self.heap.is_unique(array)?;
+        let is_moved = *op == Op::ArrayTake
+            && self.module.data.counting == Counting::Precise
+            && self.heap.is_unique(array)?;
         match op {
             Op::ArrayTake if is_moved => self.heap.object(array)?.scalars[span].fill(Scalar::Undefined),
             Op::ArrayGet | Op::ArrayTake => old.iter().try_for_each(|&scalar| self.heap.retain(scalar))?,

@@ -19,7 +19,9 @@ fn show_digits(routine: Routine, x: f64, digits: i32) -> String {
     let digits = digits.clamp(0, MOST_DIGITS) as usize;
     let scientific = format!("{x:.digits$e}");
     match scientific.split_once('e').filter(|_| routine == Routine::ShowExponent) {
-        Some((mantissa, exponent)) => format!("{mantissa}e{:+03}", exponent.parse::<i32>().unwrap_or_default()),
+        Some((mantissa, exponent)) => {
+            format!("{mantissa}e{:+03}", exponent.parse::<i32>().unwrap_or_default())
+        }
         None => format!("{x:.digits$}").to_lowercase(),
     }
 }
@@ -39,7 +41,8 @@ fn number(n: i32) -> Option<Scalar> {
 
 impl Machine<'_> {
     fn bytes(&mut self, string: Scalar) -> Step<Vec<u8>> {
-        let bytes: Step<Vec<u8>> = self.heap.object(string)?.scalars.iter().map(|it| Ok(it.bits()? as u8)).collect();
+        let bytes: Step<Vec<u8>> =
+            self.heap.object(string)?.scalars.iter().map(|it| Ok(it.bits()? as u8)).collect();
         self.spend(bytes.as_ref().map_or(0, Vec::len) / 8).and(bytes)
     }
 
@@ -48,18 +51,28 @@ impl Machine<'_> {
         Ok(&mut self.heap.object(array)?.scalars[span])
     }
 
-    pub(super) fn routine(&mut self, routine: Routine, function: &Function, inst: &Inst, args: &[Scalar]) -> Step<Option<Scalar>> {
+    pub(super) fn routine(
+        &mut self,
+        routine: Routine,
+        function: &Function,
+        inst: &Inst,
+        args: &[Scalar],
+    ) -> Step<Option<Scalar>> {
         let byte = |scalar: Scalar| scalar.bits().map(|bits| bits as u8);
         let made: Vec<u8> = match routine {
             Routine::Concat => [self.bytes(args[0])?, self.bytes(args[1])?].concat(),
-            Routine::Slice => self.part(args[0], args[1], args[2])?.iter().copied().map(byte).collect::<Step<_>>()?,
+            Routine::Slice => {
+                self.part(args[0], args[1], args[2])?.iter().copied().map(byte).collect::<Step<_>>()?
+            }
             Routine::StringOfByte => vec![byte(args[0])?],
             Routine::StringOfBuffer => self.bytes(args[0])?,
             Routine::Show => show(function.rep(inst.args[0]), args[0].bits()?).into(),
             Routine::ShowFixed | Routine::ShowExponent => {
                 show_digits(routine, f64::from_bits(args[0].bits()?), args[1].bits()? as i32).into()
             }
-            Routine::BytesNew if (args[0].bits()? as i32) < 0 => return Err(Stop::Failed(Failure::InvalidLength)),
+            Routine::BytesNew if (args[0].bits()? as i32) < 0 => {
+                return Err(Stop::Failed(Failure::InvalidLength));
+            }
             Routine::BytesNew => {
                 self.spend(args[0].size()?)?;
                 vec![byte(args[1])?; args[0].size()?]
@@ -69,13 +82,21 @@ impl Machine<'_> {
         if routine.signature().consumes {
             self.heap.release(args[0])?;
         }
-        let Rep::Ptr(class) = function.rep(inst.results[0]) else { return Err(Stop::Trap("a string has no class")) };
+        let Rep::Ptr(class) = function.rep(inst.results[0]) else {
+            return Err(Stop::Trap("a string has no class"));
+        };
         let scalars = made.into_iter().map(|byte| Scalar::Bits(byte.into())).collect();
         Ok(Some(self.heap.make(class, None, scalars, Place::Heap)))
     }
 
     /// The routines that make no cell.
-    fn routine_in_place(&mut self, routine: Routine, function: &Function, inst: &Inst, args: &[Scalar]) -> Step<Option<Scalar>> {
+    fn routine_in_place(
+        &mut self,
+        routine: Routine,
+        function: &Function,
+        inst: &Inst,
+        args: &[Scalar],
+    ) -> Step<Option<Scalar>> {
         let low_byte = |scalar: Scalar| scalar.bits().map(|bits| Scalar::Bits(bits & 0xff));
         let mut printed = Vec::new();
         match routine {
@@ -99,6 +120,11 @@ impl Machine<'_> {
                 self.stderr.extend(bytes);
             }
             Routine::Abort => return Err(Stop::Aborted(self.bytes(args[0])?)),
+            Routine::AbortPart => {
+                let mut message = self.bytes(args[0])?;
+                message.truncate(args[1].size()?);
+                return Err(Stop::Aborted(message));
+            }
             Routine::Exit => return Err(Stop::Exited(args[0].bits()? as u8)),
             Routine::Flush => {}
             Routine::Read | Routine::ArgCount | Routine::EnvCount => return Ok(number(0)),

@@ -124,7 +124,8 @@ pub(super) fn read(name: &str, line: &mut Line<'_>, symbols: &Symbols<'_>) -> Pa
         "host" => Op::Host(Box::new(host(line, symbols)?)),
         "unpack" => {
             let ctor = symbols.ctor(line.word()?)?;
-            let keep = line.word()?.strip_prefix("keep").ok_or("expected `keep`, with `+` or `-` for each field")?;
+            let keep =
+                line.word()?.strip_prefix("keep").ok_or("expected `keep`, with `+` or `-` for each field")?;
             let token = line.next_word().map(token).transpose()?;
             Op::Unpack(Box::new(Unpack { ctor, keep: keep.chars().map(|sign| sign == '+').collect(), token }))
         }
@@ -132,7 +133,10 @@ pub(super) fn read(name: &str, line: &mut Line<'_>, symbols: &Symbols<'_>) -> Pa
         _ => {
             let prim = Prim::ALL.iter().find(|prim| prim.name() == name).map(|&prim| Op::Prim(prim));
             let routine = Routine::ALL.iter().find(|it| it.name() == name).map(|&it| Op::Routine(it));
-            meaning_of(&PLAIN, name).or(prim).or(routine).ok_or_else(|| format!("`{name}` is no operation"))?
+            meaning_of(&PLAIN, name)
+                .or(prim)
+                .or(routine)
+                .ok_or_else(|| format!("`{name}` is no operation"))?
         }
     })
 }

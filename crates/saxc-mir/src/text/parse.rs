@@ -10,8 +10,8 @@ use super::lexer::{CURLY, Line, Parsed, ROUND, SQUARE};
 use super::names::static_rep;
 use super::{OWNERSHIPS, PLAIN_FORMS, class_flags, meaning_of};
 use crate::{
-    Class, ClassId, Constant, Counting, Ctor, CtorId, Data, Export, Form, FuncId, Import, Module, Rep, Static,
-    StaticId,
+    Class, ClassId, Constant, Counting, Ctor, CtorId, Data, Export, Form, FuncId, Import, Module, Rep,
+    Static, StaticId,
 };
 
 /// Why text is not MIR.
@@ -39,7 +39,9 @@ pub fn parse(text: &str) -> Result<Module, ParseError> {
         parsed.map_err(|problem| ParseError { line: number, problem })?;
     }
     match parser.function {
-        Some(_) => Err(ParseError { line: text.lines().count(), problem: "the function does not end".into() }),
+        Some(_) => {
+            Err(ParseError { line: text.lines().count(), problem: "the function does not end".into() })
+        }
         None => {
             parser.module.data.start_counting(parser.module.data.counting);
             Ok(parser.module)
@@ -125,7 +127,8 @@ impl<'a> Symbols<'a> {
             Ok((self.rep(rep)?, constant))
         } else {
             let ctor = self.ctor(word).ok().filter(|&ctor| data.is_immediate(ctor));
-            let ctor = &data.ctors[ctor.ok_or_else(|| format!("`{word}` is neither a value nor a constant"))?];
+            let ctor =
+                &data.ctors[ctor.ok_or_else(|| format!("`{word}` is neither a value nor a constant"))?];
             bits(Rep::Ptr(ctor.class), ctor.index.into())
         }
     }
@@ -177,10 +180,13 @@ impl<'a> Parser<'a> {
     fn class(&mut self, line: &mut Line<'a>) -> Parsed<()> {
         let name = line.word()?;
         let form = match line.word()? {
-            kind @ ("array" | "buffer") => Form::Array { element: self.symbols.reps(line)?, mutable: kind == "buffer" },
+            kind @ ("array" | "buffer") => {
+                Form::Array { element: self.symbols.reps(line)?, mutable: kind == "buffer" }
+            }
             word => meaning_of(&PLAIN_FORMS, word).ok_or_else(|| format!("`{word}` is no form of class"))?,
         };
-        let ownership = meaning_of(&OWNERSHIPS, line.word()?).ok_or("expected `linear`, `shared` or `stack`")?;
+        let ownership =
+            meaning_of(&OWNERSHIPS, line.word()?).ok_or("expected `linear`, `shared` or `stack`")?;
         let mut class = Class::new(name.into(), form, ownership);
         while let Some(word) = line.next_word() {
             let flag = class_flags(&mut class).into_iter().find(|flag| flag.0 == word);
@@ -221,7 +227,10 @@ impl<'a> Parser<'a> {
         let (word, symbols, data) = (line.word()?, &self.symbols, &self.module.data);
         let value = match line.is_at("\"") {
             true => Static::Bytes(symbols.class(word)?, line.string()?),
-            false => Static::Cell(symbols.ctor(word)?, line.list(ROUND, |line| symbols.constant(data, line.word()?, line))?),
+            false => Static::Cell(
+                symbols.ctor(word)?,
+                line.list(ROUND, |line| symbols.constant(data, line.word()?, line))?,
+            ),
         };
         self.symbols.statics.insert(name, self.module.data.intern(value));
         Ok(())

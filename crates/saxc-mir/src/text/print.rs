@@ -32,7 +32,9 @@ fn write_class(f: &mut Formatter<'_>, data: &Data, names: &Names, class: &Class)
             text += &format!("({})", names.reps(&ctor.fields));
         }
         if !ctor.methods.is_empty() {
-            let shown = |method: &Option<FuncId>| Some(names.functions[(*method)?].clone()).filter(|it| !it.is_empty());
+            let shown = |method: &Option<FuncId>| {
+                Some(names.functions[(*method)?].clone()).filter(|it| !it.is_empty())
+            };
             text += &format!(" [{}]", list(ctor.methods.iter().map(|it| shown(it).unwrap_or("_".into()))));
         }
         text
@@ -83,7 +85,12 @@ impl Display for Module {
         write_data(f, &self.data, &names)?;
         for import in self.imports.values() {
             let (params, results) = (names.reps(&import.params), names.reps(&import.results));
-            writeln!(f, "import {} {} ({params}) -> ({results})", quoted(&import.module), quoted(&import.name))?;
+            writeln!(
+                f,
+                "import {} {} ({params}) -> ({results})",
+                quoted(&import.module),
+                quoted(&import.name)
+            )?;
         }
         for export in &self.exports {
             writeln!(f, "export {} = {}", quoted(&export.name), names.functions[export.function])?;
@@ -105,7 +112,9 @@ impl Module {
     /// The text of some functions, which need not be those that it has now.
     pub fn listing<'a>(&self, functions: impl IntoIterator<Item = (FuncId, &'a Function)>) -> Vec<String> {
         let names = Names::new(self.scope(), self.functions.keys());
-        let text = |(id, function)| FunctionPrinter::with_names(&self.data, &names, function).function(&names.functions[id]);
+        let text = |(id, function)| {
+            FunctionPrinter::with_names(&self.data, &names, function).function(&names.functions[id])
+        };
         functions.into_iter().map(text).collect()
     }
 }
@@ -122,7 +131,11 @@ pub(crate) struct FunctionPrinter<'a> {
 
 impl<'a> FunctionPrinter<'a> {
     /// Runs `action` with a printer for a function that may not be in `scope` yet.
-    pub(crate) fn with<T>(scope: Scope<'_>, function: &Function, action: impl FnOnce(FunctionPrinter<'_>) -> T) -> T {
+    pub(crate) fn with<T>(
+        scope: Scope<'_>,
+        function: &Function,
+        action: impl FnOnce(FunctionPrinter<'_>) -> T,
+    ) -> T {
         let names = Names::new(scope, scope.functions.keys());
         action(FunctionPrinter::with_names(scope.data, &names, function))
     }
@@ -155,7 +168,10 @@ impl<'a> FunctionPrinter<'a> {
         lines.extend(function.tags.iter().map(|&(var, tag)| format!("  tag any{var} = {}", self.value(tag))));
         for (token, origin) in &function.tokens {
             let (ctor, fields) = (self.names.ctor(self.data, origin.ctor), self.uses(&origin.fields));
-            lines.push(format!("  token {token} = {} {ctor}({fields})", word_for(&TokenSource::WORDS, &origin.source)));
+            lines.push(format!(
+                "  token {token} = {} {ctor}({fields})",
+                word_for(&TokenSource::WORDS, &origin.source)
+            ));
         }
         lines.join("\n") + "\n}\n"
     }

@@ -57,8 +57,10 @@ struct Checker<'a> {
 pub(super) fn check(scope: Scope<'_>, function: &Function, cfg: &Cfg) -> Result<(), Fault> {
     let values = || (0..function.value_count()).map(Value::new);
     let is_variable = |value| function.as_constant(value).is_none();
-    let is_linear = |value| scope.data.is_linear(function.rep(value)) && !scope.data.is_counted(function.rep(value));
-    let is_counted = |value| scope.data.is_counted(function.rep(value)) && function.type_of(value).tenure != Tenure::Held;
+    let is_linear =
+        |value| scope.data.is_linear(function.rep(value)) && !scope.data.is_counted(function.rep(value));
+    let is_counted =
+        |value| scope.data.is_counted(function.rep(value)) && function.type_of(value).tenure != Tenure::Held;
     let mut checker = Checker {
         scope,
         function,
@@ -72,7 +74,8 @@ pub(super) fn check(scope: Scope<'_>, function: &Function, cfg: &Cfg) -> Result<
         epoch: 0,
     };
     checker.signature().map_err(at(Function::ENTRY, 0))?;
-    if !checker.is_counted.contains(&true) && !checker.is_linear.contains(&true) && function.tokens.is_empty() {
+    if !checker.is_counted.contains(&true) && !checker.is_linear.contains(&true) && function.tokens.is_empty()
+    {
         return Ok(());
     }
     let must_stop = dead_ends(function, cfg);
@@ -104,7 +107,8 @@ fn dead_ends(function: &Function, cfg: &Cfg) -> EntitySet<Block> {
     let mut dead_ends = EntitySet::new();
     for &block in cfg.order().iter().rev() {
         let end = &function.blocks[block].end;
-        let leaves = matches!(end, Terminator::Return(_) | Terminator::TailCall(..) | Terminator::Dispatch(..));
+        let leaves =
+            matches!(end, Terminator::Return(_) | Terminator::TailCall(..) | Terminator::Dispatch(..));
         if !leaves && end.successors().all(|next| dead_ends.contains(next)) {
             dead_ends.insert(block);
         }
@@ -144,7 +148,9 @@ impl Checker<'_> {
             }
             Op::Open(_) | Op::Salvage(..) => {
                 self.spend(inst.args[0])?;
-                for &field in inst.args[1..].iter().filter(|&&it| self.is_linear[it.index()]).collect::<Vec<_>>() {
+                for &field in
+                    inst.args[1..].iter().filter(|&&it| self.is_linear[it.index()]).collect::<Vec<_>>()
+                {
                     require_of(field, !self.owns(field), "is owned both by the function and by a cell")?;
                     self.gain(field);
                 }
@@ -152,7 +158,8 @@ impl Checker<'_> {
             Op::Unpack(unpack) => {
                 self.spend(inst.args[0])?;
                 for (&field, &is_kept) in inst.args[1..].iter().zip(&unpack.keep) {
-                    let is_field = self.lenders[field] == Lender::Value(inst.args[0]) || !self.is_tracked(field);
+                    let is_field =
+                        self.lenders[field] == Lender::Value(inst.args[0]) || !self.is_tracked(field);
                     require_of(field, is_field, "was not read from the cell")?;
                     if is_kept {
                         self.gain(field);
@@ -188,7 +195,8 @@ impl Checker<'_> {
                 self.note_cell(cell);
             }
             Op::Open(_) | Op::Salvage(..) if inst.args.len() > 1 => {
-                for &field in inst.results.iter().filter(|it| self.is_counted[it.index()]).collect::<Vec<_>>() {
+                for &field in inst.results.iter().filter(|it| self.is_counted[it.index()]).collect::<Vec<_>>()
+                {
                     self.gain(field);
                 }
             }
@@ -210,7 +218,8 @@ impl Checker<'_> {
                 self.pass(args, |position| function.is_lent(params[position]))?;
                 for (&param, &arg) in params.iter().zip(args).filter(|&(&param, _)| function.is_lent(param)) {
                     if matches!(self.lenders[param], Lender::Nobody) && param != arg {
-                        self.lenders[param] = if self.is_tracked(arg) { Lender::Value(arg) } else { Lender::Caller };
+                        self.lenders[param] =
+                            if self.is_tracked(arg) { Lender::Value(arg) } else { Lender::Caller };
                     }
                 }
             }
@@ -219,7 +228,8 @@ impl Checker<'_> {
             Terminator::TailCall(callee, args) => {
                 let callee = &self.scope.functions[*callee];
                 self.pass(args, |position| callee.is_lent(callee.params()[position]))?;
-                for (&arg, _) in args.iter().zip(callee.params()).filter(|&(_, &param)| callee.is_lent(param)) {
+                for (&arg, _) in args.iter().zip(callee.params()).filter(|&(_, &param)| callee.is_lent(param))
+                {
                     require_of(arg, !self.owns(arg), "is lent to a tail call, and so is never freed")?;
                 }
             }
@@ -291,7 +301,9 @@ impl Checker<'_> {
                 self.spend(arg)?;
             }
         }
-        (0..args.len()).filter(|&position| is_read(position)).try_for_each(|position| self.read(args[position]))
+        (0..args.len())
+            .filter(|&position| is_read(position))
+            .try_for_each(|position| self.read(args[position]))
     }
 
     fn owns(&self, value: Value) -> bool {
@@ -316,7 +328,9 @@ impl Checker<'_> {
                 break;
             }
             holder = match (self.shortcuts[holder], self.lenders[holder]) {
-                (Some(far), _) if self.owns(far) || self.lenders[far] == Lender::Caller && far != holder => far,
+                (Some(far), _) if self.owns(far) || self.lenders[far] == Lender::Caller && far != holder => {
+                    far
+                }
                 (_, Lender::Value(lender)) => lender,
                 (_, Lender::Caller) => break,
                 (_, Lender::Moment(epoch)) if epoch == self.epoch => break,

@@ -16,7 +16,8 @@ pub(super) fn check(scope: Scope<'_>, function: &Function, cfg: &Cfg) -> Result<
     for (number, value) in by_height.iter().enumerate() {
         numbers[value.index()] = Some(number);
     }
-    let numbered = |values: &[Value]| -> Vec<usize> { values.iter().filter_map(|it| numbers[it.index()]).collect() };
+    let numbered =
+        |values: &[Value]| -> Vec<usize> { values.iter().filter_map(|it| numbers[it.index()]).collect() };
 
     let mut fault = None;
     let transfer = |sets: &mut Sets, block: Block, live: Set| {
@@ -27,7 +28,8 @@ pub(super) fn check(scope: Scope<'_>, function: &Function, cfg: &Cfg) -> Result<
             let mark = inst.args.iter().find(|&&arg| function.rep(arg) == Rep::Mark && inst.op.may_pop());
             if let (Some(&mark), Some(highest)) = (mark, sets.last(live)) {
                 let survives = regions.height(by_height[highest]) <= regions.height(mark);
-                let checked = require_of(by_height[highest], survives, "is used after its region may have been popped");
+                let checked =
+                    require_of(by_height[highest], survives, "is used after its region may have been popped");
                 fault = fault.take().or(checked.map_err(at(block, index)).err());
             }
             live = sets.with_all(live, &numbered(&inst.args));

@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::{Fault, Verdict, at, require};
 use crate::{
-    Case, Cfg, Class, ClassId, Counting, CtorId, Effects, Field, Form, FuncId, Function, Host, Op, Ownership, Place,
-    Prim, Rep, Role, Routine, Scope, Sort, Terminator, Typing, Value,
+    Case, Cfg, Class, ClassId, Counting, CtorId, Effects, Field, Form, FuncId, Function, Host, Op, Ownership,
+    Place, Prim, Rep, Role, Routine, Scope, Sort, Terminator, Typing, Value,
 };
 
 const OPERANDS: &str = "the operands do not fit the operation";
@@ -73,7 +73,8 @@ impl<'a> Checker<'a> {
         let function = self.function;
         let ends_in_cell = self.class(function.results.last()).is_some();
         require(!function.raises || ends_in_cell, "a function that raises has no result for the exception")?;
-        let takes_closure = self.class(self.reps(function.params()).first()).is_some_and(|it| it.form == Form::Closure);
+        let takes_closure =
+            self.class(self.reps(function.params()).first()).is_some_and(|it| it.form == Form::Closure);
         let needs_closure = matches!(function.role, Role::Method | Role::Dispatcher(_));
         require(takes_closure || !needs_closure, "a method does not take its closure first")?;
         require(!function.results.contains(&Rep::Mark), "a mark is returned")
@@ -128,12 +129,17 @@ impl<'a> Checker<'a> {
                     return require(false, OPERANDS);
                 };
                 require(!fields.is_empty(), "a fill has no field to fill")?;
-                fields.iter().try_for_each(|&field| require(fit(&[value], &[self.field(field)?]), OPERANDS))?;
+                fields
+                    .iter()
+                    .try_for_each(|&field| require(fit(&[value], &[self.field(field)?]), OPERANDS))?;
                 require(result == Rep::Weak || result == value, RESULTS)
             }
-            Op::ArrayNew(..) | Op::Length | Op::ArrayGet | Op::ArrayTake | Op::ArraySet(_) | Op::BufferSet => {
-                self.array(op, args, results)
-            }
+            Op::ArrayNew(..)
+            | Op::Length
+            | Op::ArrayGet
+            | Op::ArrayTake
+            | Op::ArraySet(_)
+            | Op::BufferSet => self.array(op, args, results),
             Op::Routine(routine) => self.routine(*routine, args, results),
             &Op::Call(callee) => {
                 self.arguments(callee, args)?;
@@ -162,7 +168,10 @@ impl<'a> Checker<'a> {
     fn read(&self, ctor: CtorId, cell: &[Rep], fields: &[Rep]) -> Verdict {
         let data = self.scope.data;
         require(!data.is_immediate(ctor), "an immediate has no fields")?;
-        require(data.class_of(ctor).form != Form::Mutable, "a mutable cell is read as if it could not change")?;
+        require(
+            data.class_of(ctor).form != Form::Mutable,
+            "a mutable cell is read as if it could not change",
+        )?;
         require(cell == [Rep::Ptr(data.ctors[ctor].class)], OPERANDS)?;
         require(fit(fields, &data.ctors[ctor].fields), RESULTS)
     }
@@ -195,7 +204,9 @@ impl<'a> Checker<'a> {
         };
         let after = |leading: &[Rep]| -> Reps { leading.iter().chain(element).copied().collect() };
         match *op {
-            Op::ArrayNew(_, place) => self.may_go(id, place).and(expect(args, &after(&[Rep::I32]), results, &[array])),
+            Op::ArrayNew(_, place) => {
+                self.may_go(id, place).and(expect(args, &after(&[Rep::I32]), results, &[array]))
+            }
             Op::Length => expect(args, &[array], results, &[Rep::I32]),
             Op::ArrayGet => expect(args, &[array, Rep::I32], results, element),
             Op::BufferSet if is_buffer => expect(args, &after(&[array, Rep::I32]), results, &[]),
@@ -232,12 +243,17 @@ impl<'a> Checker<'a> {
     }
 
     fn host(&self, host: &Host, args: &[Rep], results: &[Rep]) -> Verdict {
-        let are_cells = |reps: &[Rep], count| reps.len() == count && reps.iter().all(|it| matches!(it, Rep::Ptr(_)));
+        let are_cells =
+            |reps: &[Rep], count| reps.len() == count && reps.iter().all(|it| matches!(it, Rep::Ptr(_)));
         let are_numbers = |reps: &[Rep], count| reps.len() == count && reps.iter().all(|&it| it == Rep::I32);
         let fits = match host {
             Host::Scratch => are_numbers(args, 1) && are_numbers(results, 1),
-            Host::Send(elements) => are_cells(args, elements.len()) && are_numbers(results, 2 * elements.len()),
-            Host::Receive(elements) => are_numbers(args, 2 * elements.len()) && are_cells(results, elements.len()),
+            Host::Send(elements) => {
+                are_cells(args, elements.len()) && are_numbers(results, 2 * elements.len())
+            }
+            Host::Receive(elements) => {
+                are_numbers(args, 2 * elements.len()) && are_cells(results, elements.len())
+            }
             Host::Hold(_) => are_cells(args, 1) && are_numbers(results, 1),
             Host::Lookup(_) => are_numbers(args, 1) && are_cells(results, 1),
             Host::Release => are_numbers(args, 1) && results.is_empty(),
@@ -260,17 +276,21 @@ impl<'a> Checker<'a> {
     fn end(&self, end: &Terminator) -> Verdict {
         let (function, args) = (self.function, self.reps(end.args()));
         match end {
-            Terminator::Jump(target, _) => {
-                require(args == self.reps(&function.blocks[*target].params), "a jump does not match its target")
-            }
+            Terminator::Jump(target, _) => require(
+                args == self.reps(&function.blocks[*target].params),
+                "a jump does not match its target",
+            ),
             Terminator::Switch(_, cases) => match self.class(args.first()) {
                 Some(class) => {
-                    let exists = |case: Case| case.number().is_none_or(|index| (index as usize) < class.ctors.len());
+                    let exists =
+                        |case: Case| case.number().is_none_or(|index| (index as usize) < class.ctors.len());
                     require(cases.iter().all(|case| exists(case.0)), "the class has no such constructor")
                 }
                 None => require(args[0] == Rep::I32, "a switch needs a 32-bit integer or a cell"),
             },
-            Terminator::Return(_) => require(fit(&args, &function.results), "the results do not fit the function"),
+            Terminator::Return(_) => {
+                require(fit(&args, &function.results), "the results do not fit the function")
+            }
             &Terminator::TailCall(callee, _) => {
                 self.arguments(callee, &args)?;
                 let results = &self.scope.functions[callee].results;
@@ -278,10 +298,16 @@ impl<'a> Checker<'a> {
             }
             &Terminator::Dispatch(method, _) => {
                 let class = self.class(args.first()).filter(|class| class.form == Form::Closure);
-                let has_method = |&ctor: &CtorId| (method as usize) < self.scope.data.ctors[ctor].methods.len();
-                require(class.is_some_and(|class| class.ctors.iter().all(has_method)), "there is no such method")?;
+                let has_method =
+                    |&ctor: &CtorId| (method as usize) < self.scope.data.ctors[ctor].methods.len();
+                require(
+                    class.is_some_and(|class| class.ctors.iter().all(has_method)),
+                    "there is no such method",
+                )?;
                 require(self.scope.data.code_references, "closures hold no code")?;
-                function.dispatched(self.scope.data).try_for_each(|it| self.declares(self.scope.functions[it].effects))
+                function
+                    .dispatched(self.scope.data)
+                    .try_for_each(|it| self.declares(self.scope.functions[it].effects))
             }
             Terminator::Unreachable => Ok(()),
         }

@@ -191,9 +191,15 @@ impl Simplifier<'_, '_> {
             Prim::Convert => x,
             Prim::Add => Range { least: x.least + y.least, most: x.most + y.most },
             Prim::Sub => Range { least: x.least - y.most, most: x.most - y.least },
-            Prim::Mul if x.least >= 0 && y.least >= 0 => Range { least: x.least * y.least, most: x.most * y.most },
-            Prim::Div if y.least > 0 => Range { least: x.least.min(0) / y.least, most: x.most.max(0) / y.least },
-            Prim::Rem if y.least > 0 => Range { least: if x.least < 0 { 1 - y.most } else { 0 }, most: y.most - 1 },
+            Prim::Mul if x.least >= 0 && y.least >= 0 => {
+                Range { least: x.least * y.least, most: x.most * y.most }
+            }
+            Prim::Div if y.least > 0 => {
+                Range { least: x.least.min(0) / y.least, most: x.most.max(0) / y.least }
+            }
+            Prim::Rem if y.least > 0 => {
+                Range { least: if x.least < 0 { 1 - y.most } else { 0 }, most: y.most - 1 }
+            }
             Prim::And => Range::up_to([x, y].iter().filter(|it| it.least >= 0).map(|it| it.most).min()?),
             Prim::Or | Prim::Xor if x.least >= 0 && y.least >= 0 => {
                 Range::up_to((x.most.max(y.most).max(0) as u128 + 1).next_power_of_two() as i128 - 1)
@@ -208,7 +214,8 @@ impl Simplifier<'_, '_> {
 
     fn orders(&self, a: Value, b: Value) -> Orders {
         let (x, y) = (self.range(a), self.range(b));
-        let by_range = [(x.least < y.most, 1), (x.least <= y.most && y.least <= x.most, 2), (x.most > y.least, 4)];
+        let by_range =
+            [(x.least < y.most, 1), (x.least <= y.most && y.least <= x.most, 2), (x.most > y.least, 4)];
         let mut orders = Orders(by_range.iter().filter(|it| it.0).map(|it| it.1).sum());
         let (a, b) = (self.origin(a), self.origin(b));
         if let Some(is_less) = self.bounds.chain(a, b, DEPTH) {
@@ -248,7 +255,8 @@ impl Simplifier<'_, '_> {
             Some(holds) => self.learn_orders(a, b, if is_true { holds } else { holds.negated() }),
             None if prim == Prim::GeUnsigned => {
                 // What is below a natural number, as unsigned, is one too.
-                let (low, high, orders) = if is_true { (b, a, Orders::AT_MOST) } else { (a, b, Orders::LESS) };
+                let (low, high, orders) =
+                    if is_true { (b, a, Orders::AT_MOST) } else { (a, b, Orders::LESS) };
                 if self.range(high).least >= 0 {
                     self.narrow(low, Range::up_to(i128::MAX));
                     self.learn_orders(low, high, orders);
@@ -297,7 +305,8 @@ impl Simplifier<'_, '_> {
     /// The value and the constant that a value is the sum of, if that cannot wrap.
     fn as_offset(&self, value: Value) -> Option<(Value, i128)> {
         let inst = self.definition(value).filter(|inst| inst.op == Op::Prim(Prim::Add))?;
-        let cannot_wrap = self.range_of_result(inst, DEPTH)?.is_within(Range::of_rep(self.function.rep(value)));
+        let cannot_wrap =
+            self.range_of_result(inst, DEPTH)?.is_within(Range::of_rep(self.function.rep(value)));
         Some((self.origin(inst.args[0]), self.number(inst.args[1]).filter(|_| cannot_wrap)?))
     }
 

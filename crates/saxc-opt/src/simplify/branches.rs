@@ -21,7 +21,12 @@ pub(super) struct Found {
 }
 
 impl Simplifier<'_, '_> {
-    pub(super) fn switch(&mut self, block: Block, mut value: Value, mut cases: Vec<(Case, Block)>) -> Terminator {
+    pub(super) fn switch(
+        &mut self,
+        block: Block,
+        mut value: Value,
+        mut cases: Vec<(Case, Block)>,
+    ) -> Terminator {
         if self.function.rep(value) == Rep::I32 {
             value = self.plain_test(block, value, &mut cases);
         }
@@ -72,14 +77,19 @@ impl Simplifier<'_, '_> {
 
     /// A plainer condition that is true just when this one is false.
     fn opposite(&mut self, block: Block, condition: Value) -> Option<Value> {
-        let &Inst { op: Op::Prim(prim), ref args, site, .. } = self.definition(condition)? else { return None };
+        let &Inst { op: Op::Prim(prim), ref args, site, .. } = self.definition(condition)? else {
+            return None;
+        };
         let [a, b] = args[..] else { return None };
         let (a, b) = (self.resolve(a), self.resolve(b));
         match (prim, self.function.as_bits(b)) {
             (Prim::Eq, Some(0)) | (Prim::Xor, Some(1)) if self.is_truth(a) => Some(a),
             (Prim::Le, _) if self.is_integer(a) => {
                 let less = self.function.new_value(Rep::I32);
-                self.inst(block, Inst { op: Op::Prim(Prim::Lt), args: smallvec![b, a], results: smallvec![less], site });
+                self.inst(
+                    block,
+                    Inst { op: Op::Prim(Prim::Lt), args: smallvec![b, a], results: smallvec![less], site },
+                );
                 Some(self.resolve(less))
             }
             _ => None,
@@ -96,7 +106,9 @@ impl Simplifier<'_, '_> {
             (_, Case::Is(number)) => self.assume(scrutinee, number),
             (Rep::I32, Case::Other) => {
                 let Terminator::Switch(_, cases) = &self.function.blocks[switch].end else { return };
-                for number in cases.iter().take(MOST_EXCLUDED).filter_map(|case| case.0.number()).collect::<Vec<_>>() {
+                for number in
+                    cases.iter().take(MOST_EXCLUDED).filter_map(|case| case.0.number()).collect::<Vec<_>>()
+                {
                     let number = self.function.int(number);
                     self.learn_orders(scrutinee, number, Orders::EQUAL.negated());
                 }

@@ -58,13 +58,17 @@ impl Simplifier<'_, '_> {
             if read.args.len() > 1 {
                 return self.keep(block, read);
             }
-            let linear = fields.iter().filter(|&&field| self.context.data.is_linear(self.function.rep(field)));
+            let linear =
+                fields.iter().filter(|&&field| self.context.data.is_linear(self.function.rep(field)));
             let args = read.args[..1].iter().chain(linear).copied().collect();
             let results = read.results.iter().map(|&result| self.function.value_like(result)).collect();
             self.keep(block, Inst { args, results, ..read.clone() });
         }
         for (&result, &field) in read.results.iter().zip(fields) {
-            self.inst(block, Inst { op: Op::Cast, args: smallvec![field], results: smallvec![result], site: read.site });
+            self.inst(
+                block,
+                Inst { op: Op::Cast, args: smallvec![field], results: smallvec![result], site: read.site },
+            );
         }
     }
 }

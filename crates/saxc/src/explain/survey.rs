@@ -3,7 +3,9 @@
 use cranelift_entity::{EntityRef, EntitySet};
 use rustc_hash::FxHashMap;
 use saxc_core::{Builtin, CmdId, CmdKind, Literal, ProcId, TypeVar};
-use saxc_mir::{CallGraph, Counting, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, TokenSource};
+use saxc_mir::{
+    CallGraph, Counting, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, TokenSource,
+};
 
 use super::{CopyReason, CountOperation, Finding, Placement, Remark, copies};
 use crate::Span;
@@ -94,7 +96,9 @@ impl<'a> Survey<'a> {
                             reasons[inst.args[0]].into_iter().chain(moves.then_some(CopyReason::OnStack));
                         reasons.min().map(Finding::ArrayMayCopy)
                     }
-                    _ => placement(function, inst).map(Finding::Allocation).or_else(|| self.count(function, inst)),
+                    _ => placement(function, inst)
+                        .map(Finding::Allocation)
+                        .or_else(|| self.count(function, inst)),
                 };
                 findings.extend(finding.map(|finding| (inst.site, finding)));
             }
@@ -130,7 +134,7 @@ fn placement(function: &Function, inst: &Inst) -> Option<Placement> {
             TokenSource::Linear => Placement::Reused,
             _ => Placement::ReusedIfUnique,
         }),
-        Op::Construct(..) |        Op::ArrayNew(..) => Some(Placement::Heap),
+        Op::Construct(..) | Op::ArrayNew(..) => Some(Placement::Heap),
         Op::Routine(routine) => routine.signature().allocates.then_some(Placement::Heap),
         Op::Host(ref op) => match **op {
             Host::Send(_) | Host::Receive(_) if !inst.results.is_empty() => Some(Placement::Heap),

@@ -55,8 +55,9 @@ fn each_allocation_has_its_place() {
     assert_eq!(remarks(&constant, &Options::new(), "write d"), ["allocation: static"]);
     let local = format!(
         "type few = @stack +{{'nil : 1, 'cons : int * few}}
-         @no_alloc proc head (d : int) (l : few) = read l {{ | 'nil(u) => write d 0 | 'cons(p) => read p (x, r) id d x }}
-         @export proc f (d : int) (n : int) = {} cut l : few write l 'cons(p) call head d l",
+         proc sum (d : int) (l : few) =
+           read l {{ | 'nil(u) => write d 0 | 'cons(p) => read p (x, r) cut s : int call sum s r call _add_ d x s }}
+         @export proc f (d : int) (n : int) = {} cut l : few write l 'cons(p) call sum d l",
         single("few", "")
     );
     assert_eq!(remarks(&local, &Options::new(), "write l"), ["allocation: stack"]);

@@ -122,7 +122,9 @@ impl Stages {
 
     pub fn lower(&self) -> saxc_lir::Module {
         let mir = self.counted();
-        Lowering::new(&mir.data, &mut Rc::default(), Default::default()).lower(mir, &CallGraph::new(mir)).unwrap()
+        Lowering::new(&mir.data, &mut Rc::default(), Default::default())
+            .lower(mir, &CallGraph::new(mir))
+            .unwrap()
     }
 
     pub fn finished(&self) -> &saxc_lir::Module {

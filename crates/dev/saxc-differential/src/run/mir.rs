@@ -1,7 +1,7 @@
 //! Running a program's MIR, as its text form gives it.
 
 use saxc::{Program, Stage};
-use saxc_mir::{Counting, Stop};
+use saxc_mir::Stop;
 
 use super::{Outcome, Reference};
 use crate::properties::guarded;
@@ -13,18 +13,19 @@ const MOST_STEPS: u64 = 20_000_000;
 impl Reference {
     /// Before optimisation, after it and after counting, the MIR of `program` must do the same.
     pub fn compare_mir(&self, program: &Program, way: Way) -> Result<(), Finding> {
-        let finding = |kind, stage, detail: String| Finding::new(Some(way), kind, format!("at `{stage}`: {detail}"));
+        let finding =
+            |kind, stage, detail: String| Finding::new(Some(way), kind, format!("at `{stage}`: {detail}"));
         for stage in [Stage::Mir, Stage::Opt, Stage::Counts] {
             let text = guarded(Some(way), || saxc::emit(program, &way.options(), stage))?
                 .map_err(|error| finding("does not compile", stage, error.to_string()))?;
-            let module = saxc_mir::text::parse(&text).map_err(|error| finding("MIR does not parse", stage, error.to_string()))?;
-            saxc_mir::verify(&module).map_err(|error| finding("parsed MIR is malformed", stage, error.to_string()))?;
+            let module = saxc_mir::text::parse(&text)
+                .map_err(|error| finding("MIR does not parse", stage, error.to_string()))?;
+            saxc_mir::verify(&module)
+                .map_err(|error| finding("parsed MIR is malformed", stage, error.to_string()))?;
             let run = guarded(Some(way), || saxc_mir::interpret(&module, MOST_STEPS))?;
             let mut outcome = Outcome { status: 0, stdout: run.stdout, stderr: run.stderr };
-            let may_leak = !self.frees_everything && module.data.counting == Counting::Precise;
             match run.result {
                 Ok(()) => {}
-                Err(Stop::Leak(_)) if may_leak => {}
                 Err(Stop::Exited(status)) => outcome.status = status.into(),
                 Err(Stop::Aborted(message)) => outcome.fail(&message),
                 Err(Stop::Failed(failure)) => outcome.fail(failure.message().as_bytes()),

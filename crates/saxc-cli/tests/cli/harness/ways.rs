@@ -47,8 +47,12 @@ pub fn all() -> Vec<Way> {
 /// The ways with one pass off: all of them, or a few that depend on the file's name.
 pub fn with_a_pass_off(name: &str, all: bool) -> impl Iterator<Item = Way> {
     let turn: usize = name.bytes().map(usize::from).sum();
-    let passes = saxc::Pass::all().enumerate().filter(move |(index, _)| all || (index + turn).is_multiple_of(TURNS));
-    passes.map(|(_, pass)| Way { tags: vec!["rc", "wasm", "partial"], flags: vec!["--skip-pass", pass.name(), "--stats"] })
+    let passes =
+        saxc::Pass::all().enumerate().filter(move |(index, _)| all || (index + turn).is_multiple_of(TURNS));
+    passes.map(|(_, pass)| Way {
+        tags: vec!["rc", "wasm", "partial"],
+        flags: vec!["--skip-pass", pass.name(), "--stats"],
+    })
 }
 
 pub fn is_tag(word: &str) -> bool {

@@ -6,7 +6,8 @@ use super::Symbols;
 use crate::text::lexer::{Line, Parsed, ROUND, SQUARE};
 use crate::text::{meaning_of, ops};
 use crate::{
-    Block, Case, Data, Function, Inst, Rep, Role, Site, Tenure, Terminator, TokenOrigin, TokenSource, Value, Values,
+    Block, Case, Data, Function, Inst, Rep, Role, Site, Tenure, Terminator, TokenOrigin, TokenSource, Value,
+    Values,
 };
 
 pub(super) struct FunctionParser<'a> {
@@ -21,7 +22,8 @@ pub(super) struct FunctionParser<'a> {
 impl<'a> FunctionParser<'a> {
     pub(super) fn begin(line: &mut Line<'a>, symbols: &Symbols<'_>) -> Parsed<Self> {
         let function = Function::new(line.word()?.into(), Role::Proc, &[], Vec::new());
-        let mut this = Self { function, values: FxHashMap::default(), blocks: FxHashMap::default(), current: None };
+        let mut this =
+            Self { function, values: FxHashMap::default(), blocks: FxHashMap::default(), current: None };
         this.function.blocks[Function::ENTRY].params = this.params(line, symbols)?;
         line.expect("->")?;
         this.function.results = symbols.reps(line)?;
@@ -72,7 +74,9 @@ impl<'a> FunctionParser<'a> {
     fn between_blocks(&mut self, line: &mut Line<'a>, symbols: &Symbols<'_>, data: &Data) -> Parsed<()> {
         match line.word()? {
             "tag" => {
-                let Rep::Any(var) = symbols.rep(line.word()?)? else { return Err("expected a type variable".into()) };
+                let Rep::Any(var) = symbols.rep(line.word()?)? else {
+                    return Err("expected a type variable".into());
+                };
                 line.expect("=")?;
                 let tag = self.operand(line, symbols, data)?;
                 self.function.tags.push((var, tag));
@@ -82,7 +86,8 @@ impl<'a> FunctionParser<'a> {
                     return Err("tokens are numbered in order".into());
                 }
                 line.expect("=")?;
-                let source = meaning_of(&TokenSource::WORDS, line.word()?).ok_or("no such source of a token")?;
+                let source =
+                    meaning_of(&TokenSource::WORDS, line.word()?).ok_or("no such source of a token")?;
                 let (ctor, fields) = (symbols.ctor(line.word()?)?, self.operands(line, symbols, data)?);
                 self.function.tokens.push(TokenOrigin { source, ctor, fields });
             }
@@ -120,7 +125,9 @@ impl<'a> FunctionParser<'a> {
                 Terminator::Switch(value, cases)
             }
             "return" => Terminator::Return(self.operands(line, symbols, data)?),
-            "tail" => Terminator::TailCall(symbols.function(line.word()?)?, self.operands(line, symbols, data)?),
+            "tail" => {
+                Terminator::TailCall(symbols.function(line.word()?)?, self.operands(line, symbols, data)?)
+            }
             "dispatch" => Terminator::Dispatch(line.number()?, self.operands(line, symbols, data)?),
             "unreachable" => Terminator::Unreachable,
             _ => return Ok(None),
