@@ -1,7 +1,9 @@
 //! Compiles, instantiates and runs one module.
 
 mod error;
+mod gc_heap;
 mod huge_pages;
+mod limits;
 mod patient;
 mod places;
 mod profile;
@@ -16,7 +18,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use std::{panic, thread};
 
-use wasmtime::{Collector, Config, Engine, Instance, Module, ProfilingStrategy, Store, StoreLimitsBuilder};
+use wasmtime::{Collector, Config, Engine, Instance, Module, ProfilingStrategy, Store};
 
 pub use error::RunError;
 pub use huge_pages::expect_source;
@@ -197,7 +199,7 @@ impl Runner {
             stdout: Patient(Box::new(stdout)),
             stderr: Patient(Box::new(stderr)),
             system,
-            limits: StoreLimitsBuilder::new().memory_size(self.cap(usize::MAX)).build(),
+            limits: limits::Limits::new(self.cap(usize::MAX)),
             untold_failure: None,
         };
         Outcome { status: self.run_in(module, host), out_of_reach: refused.paths() }
@@ -205,22 +207,37 @@ impl Runner {
 
     fn run_in(&self, module: &[u8], host: Host) -> Result<u8, RunError> {
         let places = Places::of(module);
-        let engine = Engine::new(&self.config(module, places.is_some())).map_err(RunError::engine)?;
+        let watch = gc_heap::is_used_by(module).then(gc_heap::Watch::default);
+        let mut config = self.config(module, places.is_some());
+        config.epoch_interruption(self.timeout.is_some() || watch.is_some());
+        let engine = Engine::new(&config).map_err(RunError::engine)?;
         let module = Module::from_binary(&engine, module).map_err(RunError::invalid_module)?;
 
         let (running, finished) = mpsc::channel::<()>();
         let stack_bytes = self.cap(self.stack_bytes);
         let thread = thread::Builder::new().stack_size(stack_bytes.saturating_add(HOST_STACK_BYTES));
+        let deadline = self.timeout.and_then(|limit| Instant::now().checked_add(limit));
+        let mut store = Store::new(&engine, host);
+        if let Some(watch) = watch.clone() {
+            watch.answer(&mut store, deadline);
+        }
         let thread = thread.spawn(move || {
             let _hangs_up_when_done = running;
             huge_pages::for_stack(stack_bytes);
-            start(&module, host, places.as_ref())
+            start(&module, store, places.as_ref())
         });
         let thread = thread.map_err(RunError::engine)?;
-        if self.timeout.is_some_and(|limit| finished.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)) {
+        let runs_on_for = |time| finished.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+        let time_left = || deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        if let Some(watch) = watch {
+            while time_left() != Some(Duration::ZERO) && runs_on_for(gc_heap::TICK) {
+                watch.interrupt(&engine);
+            }
+        }
+        if time_left().is_some_and(runs_on_for) {
             let passed = Instant::now();
             // Again and again, since the deadline is relative and may not have been set yet.
-            while finished.recv_timeout(Duration::from_millis(1)) == Err(RecvTimeoutError::Timeout) {
+            while runs_on_for(Duration::from_millis(1)) {
                 if passed.elapsed() > GRACE {
                     return Err(RunError::stopped("time limit exceeded"));
                 }
@@ -258,7 +275,6 @@ impl Runner {
             .gc_heap_initial_size(INITIAL_GC_HEAP_BYTES.min(self.max_memory.unwrap_or(u64::MAX) / 2))
             .max_wasm_stack(stack_bytes)
             .async_stack_size(stack_bytes)
-            .epoch_interruption(self.timeout.is_some())
             .parallel_compilation(module.len() >= PARALLEL_MODULE_BYTES)
             // The rest only pays for many instances, or for debuggers.
             .memory_init_cow(false)
@@ -275,8 +291,7 @@ impl Runner {
     }
 }
 
-fn start(module: &Module, host: Host, places: Option<&Places>) -> Result<u8, RunError> {
-    let mut store = Store::new(module.engine(), host);
+fn start(module: &Module, mut store: Store<Host>, places: Option<&Places>) -> Result<u8, RunError> {
     store.limiter(|host| &mut host.limits);
     store.set_epoch_deadline(1);
     let imports: Vec<_> =

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use cap_std::fs::OpenOptions;
 use saxc_interp::{Errno, Host as _};
-use wasmtime::{Caller, Extern, Func, ImportType, Store, StoreLimits};
+use wasmtime::{Caller, Extern, Func, ImportType, Store};
 
+use super::limits::Limits;
 use super::system::{Place, System};
 use super::{Patient, RunError};
 
@@ -25,7 +26,7 @@ pub(super) struct Host {
     pub(super) stdout: Patient<Box<dyn Write + Send>>,
     pub(super) stderr: Patient<Box<dyn Write + Send>>,
     pub(super) system: System,
-    pub(super) limits: StoreLimits,
+    pub(super) limits: Limits,
     /// Why standard output failed, if the module has written nothing to standard error since.
     pub(super) untold_failure: Option<io::Error>,
 }
