@@ -5,8 +5,9 @@
 //! is the lazy restoring of van Gemert, "Efficient WebAssembly GC Integration for a Functional Graph IR
 //! Language", section 4.4, which works on a simulated operand stack. Here each join and loop header also
 //! chooses where it expects each reference, and its predecessors make that so before they leave. Any
-//! choice is correct. The ones made keep paths without a collecting call free of edits, except that a
-//! loop that may collect has what it does not change spilled beforehand, even if it then ends at once.
+//! choice is correct. The ones made keep paths without a collecting call free of edits, with two exceptions.
+//! A loop that may collect has what it does not change spilled beforehand, even if it then ends at once. And
+//! where such a path joins one that has called, it spills its references if they are more than a few.
 
 use saxc_graph::Set;
 
@@ -18,6 +19,9 @@ use crate::{Kind, Local, Options, Sets, Site};
 /// The most references that a side path spills and restores so as to leave the main path alone. Without
 /// a limit, many side paths past many references would need a quadratic amount of code.
 const DETOUR_LIMIT: usize = 32;
+/// The same for a side path that is not known to be rare. More references than this do not stay in registers, so
+/// they may as well wait in their slots.
+const JOIN_LIMIT: usize = 4;
 
 /// A spill or restore. They sort into the order of execution, in which restores come first at each site.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -117,11 +121,11 @@ impl Placer<'_> {
             unsaved = sets.difference(unsaved, due);
         }
         let mut forced = sets.intersection(partly_loaded, unsaved);
-        if sets.members(forced).len() > DETOUR_LIMIT {
+        if sets.members(forced).len() > JOIN_LIMIT {
             unsaved = sets.difference(unsaved, std::mem::take(&mut forced));
         }
         let mut wanted = sets.intersection(partly_loaded, flow.may_read[block]);
-        if sets.members(wanted).len() > DETOUR_LIMIT {
+        if sets.members(wanted).len() > JOIN_LIMIT {
             wanted = Set::EMPTY;
         }
         let restored = sets.union(forced, wanted);

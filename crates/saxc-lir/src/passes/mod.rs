@@ -4,10 +4,12 @@
 //! as a [`Pass`], or all in order, as a [`Schedule`].
 
 mod cache_globals;
+mod chase;
 mod control;
 mod cut;
 mod forward;
 mod limits;
+mod look_ahead;
 mod pin;
 mod preserve;
 mod schedule;

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{cache_globals, forward, select, simplify, stride};
-use crate::{Error, Func, Module};
+use super::{cache_globals, forward, look_ahead, select, simplify, stride};
+use crate::{Error, Func, Init, Module, Type};
 
 /// An optimisation of one function. Each is right on any valid function, whichever others have run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,12 +21,14 @@ pub enum Pass {
     CleanUp,
     /// Lets a loop that walks lists guess their links.
     Stride,
+    /// Lets a loop that merges lists fetch the next cell of each before it is needed.
+    LookAhead,
 }
 
 impl Pass {
     /// Every pass, in the order in which they run.
     pub const ALL: &[Pass] =
-        &[Pass::Propagate, Pass::Select, Pass::CacheGlobals, Pass::Forward, Pass::CleanUp, Pass::Stride];
+        &[Pass::Propagate, Pass::Select, Pass::CacheGlobals, Pass::Forward, Pass::CleanUp, Pass::Stride, Pass::LookAhead];
 
     /// What messages and command lines call it.
     pub fn name(self) -> &'static str {
@@ -37,6 +39,7 @@ impl Pass {
             Pass::Forward => "forward",
             Pass::CleanUp => "clean_up",
             Pass::Stride => "stride",
+            Pass::LookAhead => "look_ahead",
         }
     }
 
@@ -58,6 +61,7 @@ impl Pass {
             Pass::CacheGlobals => cache_globals::cache_globals(body, &module.globals),
             Pass::Forward => forward::forward_body(body),
             Pass::Stride => stride::guess_links(body),
+            Pass::LookAhead => return run_look_ahead(module, func),
         };
         // The copies that these leave would hide that two addresses are the same.
         if changed && matches!(self, Pass::Select | Pass::CacheGlobals) {
@@ -65,6 +69,20 @@ impl Pass {
         }
         changed
     }
+}
+
+/// This one adds a global to the module, the first time that it fires.
+fn run_look_ahead(module: &mut Module, func: Func) -> bool {
+    let merges = module.funcs[func].body().map(look_ahead::find_merges).unwrap_or_default();
+    if merges.is_empty() {
+        return false;
+    }
+    let known = module.globals.keys().rfind(|&global| module.globals[global].name == look_ahead::SINK);
+    let sink = known.unwrap_or_else(|| module.add_global(look_ahead::SINK, Type::I32, Init::Zero));
+    if let Some(body) = module.funcs[func].body_mut() {
+        look_ahead::fetch_early(body, &merges, sink);
+    }
+    true
 }
 
 impl Display for Pass {

@@ -9,17 +9,13 @@
 //! scattered list costs at most one more misprediction. A guess is used only if it equals the link, so the choice of
 //! loops and locals cannot change the meaning.
 
-mod chase;
-
 use cranelift_entity::EntitySet;
 
-use self::chase::chased_pointers;
+use super::chase::{Chase, short_loops};
 use super::control;
 use crate::analysis::{Cfg, Loops, cold_blocks};
 use crate::{BinaryOp, Block, BlockData, Body, Inst, Local, Op, Operand, Terminator, Type};
 
-/// A loop that does more than this, copies aside, is not held up by its links.
-const MOST_WORK: usize = 20;
 /// Each list that is guessed takes two more registers.
 const MOST_LISTS: usize = 2;
 /// How far a run of right guesses must have gone for a wrong one to be forgiven.
@@ -41,13 +37,14 @@ pub(super) fn guess_links(body: &mut Body) -> bool {
     let cfg = Cfg::new(body);
     let (loops, cold) = (Loops::new(&cfg), cold_blocks(body, &cfg));
     let mut walks = Vec::new();
-    for &header in cfg.order().iter().filter(|&&block| cfg.is_loop_header(block) && !cold.contains(block)) {
-        let members = &loops.order()[loops.range(header)];
-        if is_tight(body, &cfg, &cold, members) {
-            let walk = Walk { members, pointers: chased_pointers(body, &cold, members) };
-            if (1..=MOST_LISTS).contains(&walk.pointers.len()) && walk.goes_to_the_end(body, &cold) {
-                walks.push(walk);
-            }
+    for members in short_loops(body, &cfg, &loops, &cold) {
+        let chases = Chase::all_in(body, &cold, members);
+        let walk = Walk { members, pointers: chases.iter().map(|chase| chase.pointer).collect() };
+        if (1..=MOST_LISTS).contains(&chases.len())
+            && chases.iter().all(|chase| chase.always_moves)
+            && walk.goes_to_the_end(body, &cold)
+        {
+            walks.push(walk);
         }
     }
     if walks.is_empty() {
@@ -65,16 +62,6 @@ pub(super) fn guess_links(body: &mut Body) -> bool {
     }
     control::tidy(body);
     true
-}
-
-fn is_tight(body: &Body, cfg: &Cfg, cold: &EntitySet<Block>, members: &[Block]) -> bool {
-    let work = |&block: &Block| body.blocks[block].insts.iter().filter(|inst| inst.op != Op::Copy);
-    let hot = members.iter().filter(|&&block| !cold.contains(block));
-    members.len() <= MOST_WORK
-        && members.iter().map(|&block| body.blocks[block].insts.len()).sum::<usize>() <= 3 * MOST_WORK
-        && members.len() + members.iter().flat_map(work).count() <= MOST_WORK
-        && !members[1..].iter().any(|&block| cfg.is_loop_header(block))
-        && !hot.flat_map(work).any(|inst| inst.op.is_call())
 }
 
 /// Sends the ways into a loop to a new block, and returns that.

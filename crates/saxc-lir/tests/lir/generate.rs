@@ -159,7 +159,7 @@ impl Generator {
         b.switch_to(join);
     }
 
-    /// Links the cells, at even steps or with gaps, and walks them with one pointer or two.
+    /// Links the cells, at even steps or with gaps, and walks them with one pointer or two. Two may take turns.
     fn walk(&mut self, b: &mut Builder) {
         for cell in 0..CELLS {
             let next = cell + self.random.pick(&[1, 1, 1, 2]);
@@ -168,6 +168,7 @@ impl Generator {
         let pointers: Vec<Local> =
             (0..=self.random.below(2) as u32).map(|n| b.copy(self.cells + 8 * n)).collect();
         let (hash, top, done) = (b.copy(0), b.block(), b.block());
+        let take_turns = pointers.len() == 2 && self.random.below(2) == 0;
         b.join(top);
         for &pointer in &pointers {
             let more = b.block();
@@ -175,6 +176,9 @@ impl Generator {
             b.switch_to(more);
             let (next, shifted) = (b.load(Width::I32, pointer, 0), b.mul(hash, 31));
             let mixed = b.add(shifted, pointer);
+            let is_behind = b.ge_u(pointers[0] , pointer);
+            let moves = if pointer == pointers[0] { b.ge_u(pointers[pointers.len() - 1], pointer) } else { is_behind };
+            let next = if take_turns { b.select(moves, next, pointer) } else { next };
             b.assign_all([(hash, Operand::from(mixed)), (pointer, next.into())]);
         }
         b.jump(top);

@@ -1,6 +1,6 @@
 //! A plain interpreter of the numeric part of LIR: the meaning that passes and back ends must keep.
 
-use saxc_lir::{BinaryOp, Body, Func, Inst, Module, Op, Operand, Terminator, Type, UnaryOp};
+use saxc_lir::{BinaryOp, Body, Func, Inst, Module, Op, Operand, PAGE_BYTES, Terminator, Type, UnaryOp};
 
 /// Values are their bits, zero-extended.
 struct Machine<'a> {
@@ -13,7 +13,7 @@ struct Machine<'a> {
 pub fn run(module: &Module, func: Func) -> Vec<u64> {
     let globals =
         module.globals.keys().map(|global| value(module.initial_value(global).unwrap(), &[])).collect();
-    Machine { module, globals, memory: vec![0; module.memory.data_end() as usize] }.call(func, Vec::new())
+    Machine { module, globals, memory: vec![0; (module.memory.initial_pages() * PAGE_BYTES) as usize] }.call(func, Vec::new())
 }
 
 fn value(operand: Operand, locals: &[Option<u64>]) -> u64 {
@@ -95,6 +95,7 @@ impl Machine<'_> {
                 self.memory[place(it.offset, it.width.bytes())].copy_from_slice(bytes);
                 return Vec::new();
             }
+            Op::MemorySize => self.memory.len() as u64 / u64::from(PAGE_BYTES),
             Op::GlobalGet(global) => self.globals[global.as_u32() as usize],
             Op::GlobalSet(global) => {
                 self.globals[global.as_u32() as usize] = args[0];

@@ -46,7 +46,7 @@ fn forwarding_keeps_meaning() {
 
 #[test]
 fn each_pass_fires_and_keeps_meaning_alone() {
-    for &pass in &[Pass::Select, Pass::CacheGlobals, Pass::Forward, Pass::Stride] {
+    for &pass in &[Pass::Select, Pass::CacheGlobals, Pass::Forward, Pass::Stride, Pass::LookAhead] {
         let fired = Cell::new(0);
         keeps_meaning_for(300, |module, _| {
             let before = module.to_string();
