@@ -275,12 +275,17 @@ impl Objects for EngineObjects {
         array: Scalar,
         index: Operand,
         reps: &[Rep],
-        _: bool,
+        take: bool,
     ) -> Vec<Local> {
         let elements = self.elements(e, array);
         let stored = e.code.array_get(elements.ty, elements.array, index);
         let element = read_as(e, stored, elements.rep, reps[0]);
+        // An element that is taken from an array with no other reference gains no holder.
+        let done = (take && self.is_counted(reps[0])).then(|| self.begin_if_shared(e, array));
         self.retain(e, Scalar { operand: element.into(), rep: reps[0] });
+        if let Some(done) = done {
+            e.code.join(done);
+        }
         vec![element]
     }
 

@@ -87,6 +87,7 @@ routines! {
     IdenticalReferences = "identical_references",
     LastFailure = "last_failure",
     Locate = "locate",
+    MarkElementsShared = "mark_elements_shared",
     MarkShared = "mark_shared",
     NewScratch = "new_scratch",
     NewString = "new_string",

@@ -1,5 +1,6 @@
 //! Tests of the `saxc` binary and its runner. `harness` says how a `.sax` file states what it expects.
 
+mod barrier;
 mod command_line;
 mod encodings;
 mod end_to_end;

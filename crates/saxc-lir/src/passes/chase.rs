@@ -10,7 +10,12 @@ use crate::{BinaryOp, Block, Body, Inst, Local, Op, Operand, Width};
 const MOST_WORK: usize = 20;
 
 /// The blocks of each hot loop that is short, has no other in it, and makes no hot call.
-pub(super) fn short_loops<'a>(body: &Body, cfg: &Cfg, loops: &'a Loops, cold: &EntitySet<Block>) -> Vec<&'a [Block]> {
+pub(super) fn short_loops<'a>(
+    body: &Body,
+    cfg: &Cfg,
+    loops: &'a Loops,
+    cold: &EntitySet<Block>,
+) -> Vec<&'a [Block]> {
     let work = |&block: &Block| body.blocks[block].insts.iter().filter(|inst| inst.op != Op::Copy);
     let is_short = |members: &&[Block]| {
         let hot = members.iter().filter(|&&block| !cold.contains(block));
@@ -65,7 +70,8 @@ struct Paths(SmallVec<[Assignment; 16]>);
 impl Paths {
     fn of(&self, local: Local) -> Option<Path> {
         let assignment = self.0.iter().find(|assignment| assignment.local == local);
-        assignment.map_or(Some(Path { root: local, link: None, may_stay: true }), |assignment| assignment.path)
+        assignment
+            .map_or(Some(Path { root: local, link: None, may_stay: true }), |assignment| assignment.path)
     }
 
     fn assign(&mut self, local: Local, path: Option<Path>) {
@@ -90,7 +96,9 @@ impl Paths {
             (Op::Load(access), &[Operand::Local(from)]) if access.width == Width::I32 => {
                 self.of(from).map(|path| Path { link: Some(inst.results()[0]), may_stay: false, ..path })
             }
-            (Op::Select, &[Operand::Local(yes), Operand::Local(no), _]) => Path::either(self.of(yes), self.of(no)),
+            (Op::Select, &[Operand::Local(yes), Operand::Local(no), _]) => {
+                Path::either(self.of(yes), self.of(no))
+            }
             _ => None,
         };
         for &result in inst.results() {

@@ -27,8 +27,15 @@ pub enum Pass {
 
 impl Pass {
     /// Every pass, in the order in which they run.
-    pub const ALL: &[Pass] =
-        &[Pass::Propagate, Pass::Select, Pass::CacheGlobals, Pass::Forward, Pass::CleanUp, Pass::Stride, Pass::LookAhead];
+    pub const ALL: &[Pass] = &[
+        Pass::Propagate,
+        Pass::Select,
+        Pass::CacheGlobals,
+        Pass::Forward,
+        Pass::CleanUp,
+        Pass::Stride,
+        Pass::LookAhead,
+    ];
 
     /// What messages and command lines call it.
     pub fn name(self) -> &'static str {

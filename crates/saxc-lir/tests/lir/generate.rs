@@ -168,7 +168,7 @@ impl Generator {
         let pointers: Vec<Local> =
             (0..=self.random.below(2) as u32).map(|n| b.copy(self.cells + 8 * n)).collect();
         let (hash, top, done) = (b.copy(0), b.block(), b.block());
-        let take_turns = pointers.len() == 2 && self.random.below(2) == 0;
+        let take_turns = pointers.len() == 2 && self.random.below(4) > 0;
         b.join(top);
         for &pointer in &pointers {
             let more = b.block();
@@ -176,8 +176,12 @@ impl Generator {
             b.switch_to(more);
             let (next, shifted) = (b.load(Width::I32, pointer, 0), b.mul(hash, 31));
             let mixed = b.add(shifted, pointer);
-            let is_behind = b.ge_u(pointers[0] , pointer);
-            let moves = if pointer == pointers[0] { b.ge_u(pointers[pointers.len() - 1], pointer) } else { is_behind };
+            let is_behind = b.ge_u(pointers[0], pointer);
+            let moves = if pointer == pointers[0] {
+                b.ge_u(pointers[pointers.len() - 1], pointer)
+            } else {
+                is_behind
+            };
             let next = if take_turns { b.select(moves, next, pointer) } else { next };
             b.assign_all([(hash, Operand::from(mixed)), (pointer, next.into())]);
         }

@@ -13,7 +13,8 @@ struct Machine<'a> {
 pub fn run(module: &Module, func: Func) -> Vec<u64> {
     let globals =
         module.globals.keys().map(|global| value(module.initial_value(global).unwrap(), &[])).collect();
-    Machine { module, globals, memory: vec![0; (module.memory.initial_pages() * PAGE_BYTES) as usize] }.call(func, Vec::new())
+    Machine { module, globals, memory: vec![0; (module.memory.initial_pages() * PAGE_BYTES) as usize] }
+        .call(func, Vec::new())
 }
 
 fn value(operand: Operand, locals: &[Option<u64>]) -> u64 {

@@ -1,6 +1,6 @@
 //! Arrays, buffers and strings. An element is one scalar.
 
-use saxc_lir::{GcType, GcTypeData, Local, Operand, Storage};
+use saxc_lir::{Block, GcType, GcTypeData, Local, Operand, Storage};
 use saxc_mir::{ClassId, Form, Rep};
 
 use super::{EngineObjects, convert, read_as, type_of};
@@ -38,6 +38,18 @@ fn element_types(e: &mut Emitter<'_, '_>, array: Rep) -> (Rep, GcType) {
     (element[0], named_type(e, &name))
 }
 
+/// Writes a loop that runs `body` on each index below `length`, from the last.
+fn for_each_index(e: &mut Emitter<'_, '_>, length: Local, body: impl FnOnce(&mut Emitter<'_, '_>, Local)) {
+    let (index, next) = (e.code.copy(length), e.code.block());
+    e.code.join(next);
+    let done = e.code.begin_if(index);
+    let before = e.code.sub(index, 1);
+    e.code.assign(index, before);
+    body(e, index);
+    e.code.jump(next);
+    e.code.switch_to(done);
+}
+
 impl EngineObjects {
     pub(super) fn elements(&self, e: &mut Emitter<'_, '_>, array: Scalar) -> Elements {
         let (rep, ty) = element_types(e, array.rep);
@@ -68,16 +80,29 @@ impl EngineObjects {
         if self.versioned[class] { self.unshared(e, elements) } else { elements }
     }
 
-    pub(super) fn copy_if_shared(&mut self, e: &mut Emitter<'_, '_>, array: Scalar) -> Local {
-        let (versioned, unique) = (named_type(e, "Versioned"), e.code.copy(array.operand));
+    /// Starts the cold path for an array that has had a second reference, and returns the block after it.
+    pub(super) fn begin_if_shared(&self, e: &mut Emitter<'_, '_>, array: Scalar) -> Block {
+        let versioned = named_type(e, "Versioned");
         let shared = e.code.struct_get(versioned, SHARED, array.operand);
-        let done = e.code.begin_cold_if(shared);
+        e.code.begin_cold_if(shared)
+    }
+
+    pub(super) fn copy_if_shared(&mut self, e: &mut Emitter<'_, '_>, array: Scalar) -> Local {
+        let unique = e.code.copy(array.operand);
+        let done = self.begin_if_shared(e, array);
         e.count_allocation();
         e.count(Runtime::CountArrayCopy);
         let Elements { array, ty, rep } = self.elements(e, array);
         let length = e.code.array_len(ty, array);
         let elements = e.code.array_new(ty, type_of(rep).zero().unwrap_or(Operand::Null), length);
         e.code.array_copy(ty, elements, 0, array, 0, length);
+        if self.is_counted(if rep == Rep::Opaque { Rep::Any(0) } else { rep }) {
+            // The arrays in it now have two holders.
+            for_each_index(e, length, |e, index| {
+                let element = e.code.array_get(ty, elements, index);
+                e.call(Runtime::MarkShared, &[element.into()]);
+            });
+        }
         let copy = self.unshared(e, elements);
         e.code.assign(unique, copy);
         e.code.join(done);
@@ -86,18 +111,13 @@ impl EngineObjects {
 
     pub(super) fn string_of_buffer(&mut self, e: &mut Emitter<'_, '_>, buffer: Scalar) -> Local {
         let (Elements { array, ty, rep }, bytes) = (self.elements(e, buffer), named_type(e, "Bytes"));
-        let index = e.code.array_len(ty, array);
-        let string = e.value_of(Runtime::NewString, &[index.into()]);
-        let next = e.code.block();
-        e.code.join(next);
-        let done = e.code.begin_if(index);
-        let before = e.code.sub(index, 1);
-        e.code.assign(index, before);
-        let stored = e.code.array_get(ty, array, index);
-        let byte = read_as(e, stored, rep, Rep::I32);
-        e.code.array_set(bytes, string, index, byte);
-        e.code.jump(next);
-        e.code.switch_to(done);
+        let length = e.code.array_len(ty, array);
+        let string = e.value_of(Runtime::NewString, &[length.into()]);
+        for_each_index(e, length, |e, index| {
+            let stored = e.code.array_get(ty, array, index);
+            let byte = read_as(e, stored, rep, Rep::I32);
+            e.code.array_set(bytes, string, index, byte);
+        });
         string
     }
 }

@@ -1,7 +1,7 @@
 //! Arrays and buffers.
 
 use saxc_lir::{Local, Operand, Width};
-use saxc_mir::{ClassId, Form, Place, Rep};
+use saxc_mir::{ClassId, Data, Form, Place, Rep};
 
 use super::LinearMemory;
 use super::barriers::Slot;
@@ -102,24 +102,27 @@ impl LinearMemory<'_> {
         }
         let locals: Vec<Local> =
             reps.iter().zip(&offsets).map(|(&rep, &at)| e.code.load(self.width(rep), address, at)).collect();
-        let done = (take && self.counted).then(|| {
-            let count = e.code.load(Width::I32, array.operand, 0);
+        let done = (take && reps.iter().any(|&rep| self.is_counted(rep))).then(|| {
             let (unique, shared, done) = (e.code.block(), e.code.cold_block(), e.code.block());
-            let is_unique = e.code.eq(count, 1);
-            e.code.branch(is_unique, unique, shared);
+            let is_shared = self.is_shared(e, array.operand);
+            e.code.branch(is_shared, shared, unique);
             e.code.switch_to(unique);
-            for (_, &offset) in reps.iter().zip(&offsets).filter(|(rep, _)| self.is_counted(**rep)) {
+            // What has been moved out must not be released when it is replaced.
+            for (_, &offset) in
+                reps.iter().zip(&offsets).filter(|(rep, _)| self.counted && self.is_counted(**rep))
+            {
                 e.code.store(Width::I32, address, offset, 0);
             }
             e.code.jump(done);
             e.code.switch_to(shared);
             done
         });
-        locals
-            .iter()
-            .zip(reps)
-            .for_each(|(&local, &rep)| self.retain(e, Scalar { operand: local.into(), rep }));
-        done.inspect(|&done| e.code.join(done));
+        for (&local, &rep) in locals.iter().zip(reps) {
+            self.retain(e, Scalar { operand: local.into(), rep });
+        }
+        if let Some(done) = done {
+            e.code.join(done);
+        }
         locals
     }
 
@@ -143,29 +146,40 @@ impl LinearMemory<'_> {
         }
     }
 
+    fn flag(&self, e: &mut Emitter<'_, '_>, array: Operand) -> Local {
+        let header = e.code.load(Width::I32, array, self.shapes.header);
+        e.code.and(header, FLAG)
+    }
+
+    /// Whether an array may have another reference.
+    fn is_shared(&self, e: &mut Emitter<'_, '_>, array: Operand) -> Local {
+        if !self.counted {
+            return self.flag(e, array);
+        }
+        let count = e.code.load(Width::I32, array, 0);
+        e.code.ne(count, 1)
+    }
+
+    /// Whether an array's elements may need retaining.
+    fn holds_counted(&self, data: &Data, array: Rep) -> bool {
+        let Rep::Ptr(class) = array else { return false };
+        let is_counted =
+            |&rep: &Rep| if rep == Rep::Opaque { self.any_is_counted } else { self.is_counted(rep) };
+        matches!(&data.classes[class].form, Form::Array { element, .. } if element.iter().any(is_counted))
+    }
+
     pub(super) fn copy_unless_unique(
         &mut self,
         e: &mut Emitter<'_, '_>,
         array: Scalar,
         place: Place,
     ) -> Local {
-        let flag = |this: &Self, e: &mut Emitter<'_, '_>| {
-            let header = e.code.load(Width::I32, array.operand, this.shapes.header);
-            e.code.and(header, FLAG)
-        };
-        let must_copy = if self.counted {
-            let count = e.code.load(Width::I32, array.operand, 0);
-            let shared = e.code.ne(count, 1);
-            let may_be_on_stack = matches!(array.rep, Rep::Ptr(class) if e.data.classes[class].on_stack);
-            if place == Place::Heap && may_be_on_stack {
-                let on_stack = flag(self, e);
-                e.code.or(shared, on_stack)
-            } else {
-                shared
-            }
-        } else {
-            flag(self, e)
-        };
+        let mut must_copy = self.is_shared(e, array.operand);
+        let may_be_on_stack = matches!(array.rep, Rep::Ptr(class) if e.data.classes[class].on_stack);
+        if self.counted && place == Place::Heap && may_be_on_stack {
+            let on_stack = self.flag(e, array.operand);
+            must_copy = e.code.or(must_copy, on_stack);
+        }
         let unique = e.code.copy(array.operand);
         let done = e.code.begin_cold_if(must_copy);
         // An engine moves only the first block of a cold path out of the way, so this is one call if it can be.
@@ -176,6 +190,9 @@ impl LinearMemory<'_> {
             let bytes = e.value_of(Runtime::ArrayBytes, &[length.into(), stride.into()]);
             let copy = self.array_memory(e, bytes, place);
             e.call(Runtime::CopyArray, &[copy.into(), array.operand, bytes.into(), flag_for(place).into()]);
+            if !self.counted && self.holds_counted(e.data, array.rep) {
+                e.call(Runtime::MarkElementsShared, &[copy.into()]);
+            }
             copy
         };
         e.code.assign(unique, copy);

@@ -29,7 +29,9 @@ pub(super) fn is_used_by(module: &[u8]) -> bool {
         _ => None,
     });
     let groups = types.into_iter().flatten().map_while(Result::ok);
-    groups.flat_map(|group| group.into_types()).any(|ty| !matches!(ty.composite_type.inner, CompositeInnerType::Func(_)))
+    groups
+        .flat_map(|group| group.into_types())
+        .any(|ty| !matches!(ty.composite_type.inner, CompositeInnerType::Func(_)))
 }
 
 /// Shared by the thread that interrupts and the one that runs the module.
