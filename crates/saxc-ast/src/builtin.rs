@@ -185,6 +185,8 @@ builtins! {
     StringOfBytes = "_string_of_bytes_" / 3,
     /// `b start length`: stores some standard input, and gives how many bytes; 0 at the end.
     Read = "_read_" / 3,
+    /// In a build with places, makes the next failure report where the last exception was raised.
+    KeepTrace = "_keep_trace_" / 0,
     /// Writes out what has been printed.
     Flush = "_flush_" / 0,
     /// The number of arguments, the program's name included.

@@ -47,6 +47,11 @@ impl Sources {
         self.file(file).map(|file| file.text.as_str())
     }
 
+    /// The name that a file was added under.
+    pub fn name(&self, file: FileId) -> Option<&str> {
+        self.file(file).map(|file| file.name.as_str())
+    }
+
     /// Where `span` starts, unless it is missing or its file has not been added.
     pub fn location(&self, span: Span) -> Option<Location> {
         self.file(span.file).filter(|_| !span.is_missing()).map(|file| file.location(span.start as usize))

@@ -120,6 +120,7 @@ impl<'a, 'b> BodyBuilder<'a, 'b> {
                 self.prepare_join(destination);
                 let top = (stack.pops(id) || stack.handler_pops(id)).then(|| self.top());
                 let (outer, mark) = (destination, top.filter(|_| stack.handler_pops(id)));
+                self.flattener.caught.insert(exception);
                 self.handlers.push(Handler { exception, body: handler, mark, outer, block: None });
                 let cut = self.start_cut(Cut {
                     var,

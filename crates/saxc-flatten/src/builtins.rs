@@ -82,6 +82,8 @@ impl BodyBuilder<'_, '_> {
                 self.fill_elements(&scalars);
                 return Some(Values::new());
             }
+            Builtin::KeepTrace if self.input.traces => Op::Routine(Routine::KeepTrace),
+            Builtin::KeepTrace => return Some(Values::new()),
             Builtin::Flush => Op::Routine(Routine::Flush),
             Builtin::Read => self.on_range(Routine::Read, &scalars),
             Builtin::ArgCount => Op::Routine(Routine::ArgCount),

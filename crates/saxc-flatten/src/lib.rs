@@ -42,6 +42,8 @@ pub struct Input<'a> {
     pub entries: Option<&'a [ProcId]>,
     /// Whether the start function does print them, or only runs them.
     pub print_values: bool,
+    /// Whether the program keeps the trace of an exception.
+    pub traces: bool,
     /// What it imports and exports.
     pub interface: &'a Interface,
     /// How its types are represented.
@@ -67,6 +69,7 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
         dispatchers: FxHashMap::default(),
         strings,
         compares_any: false,
+        caught: cranelift_entity::EntitySet::new(),
         absorbed: locals::absorbed_procs(input),
         uncaught: None,
     };
@@ -101,6 +104,8 @@ struct Flattener<'a> {
     strings: ClassId,
     /// Whether `_identical_` has been used at a type variable.
     compares_any: bool,
+    /// The variables that handlers bind.
+    caught: cranelift_entity::EntitySet<VarId>,
     /// The procs that are built as blocks of their callers. Their own functions have no bodies.
     absorbed: EntitySet<ProcId>,
     uncaught: Option<Uncaught>,

@@ -110,6 +110,7 @@ impl Machine<'_> {
             Same => self.boolean(args[0].address() == args[1].address()),
             Identical => self.boolean(self.identical(args[0], args[1])),
             Opaque => args[0],
+            KeepTrace => Value::Unit,
 
             BytesNew => {
                 let length = usize::try_from(args[0].int()).map_err(|_| Failure::InvalidLength)?;

@@ -17,6 +17,8 @@ pub(crate) struct Linker<'a> {
     pub funcs: SecondaryMap<FuncId, Option<Func>>,
     pub imports: FxHashMap<ImportId, Func>,
     pub options: Options,
+    /// Present if the module has places.
+    pub tracer: Option<crate::places::Tracer>,
     messages: FxHashMap<Failure, u32>,
 }
 
@@ -27,7 +29,15 @@ impl<'a> Linker<'a> {
         funcs: SecondaryMap<FuncId, Option<Func>>,
         options: Options,
     ) -> Self {
-        Self { mir, library, funcs, imports: FxHashMap::default(), options, messages: FxHashMap::default() }
+        Self {
+            mir,
+            library,
+            funcs,
+            imports: FxHashMap::default(),
+            options,
+            tracer: None,
+            messages: FxHashMap::default(),
+        }
     }
 
     pub(crate) fn func(&self, id: FuncId) -> Func {
@@ -87,6 +97,8 @@ pub(crate) struct Emitter<'a, 'm> {
     pub compact: bool,
     /// Whether its allocations are the program's, and not the printer's.
     pub is_program: bool,
+    /// Where the code that is being written came from.
+    pub place: Option<saxc_lir::Place>,
     error: Option<Error>,
 }
 
@@ -100,6 +112,7 @@ impl<'a, 'm> Emitter<'a, 'm> {
             bitmaps: Bitmaps::default(),
             compact: false,
             is_program: true,
+            place: None,
             error: None,
         }
     }
@@ -159,6 +172,7 @@ impl<'a, 'm> Emitter<'a, 'm> {
 
     /// Ends the block by stopping the program.
     pub(crate) fn fail(&mut self, failure: Failure) {
+        self.note_place(Runtime::NoteFailure);
         let message = failure.message();
         let add = || self.code.module().memory.add_data(message.as_bytes(), 1);
         let address = *self.linker.messages.entry(failure).or_insert_with(add);

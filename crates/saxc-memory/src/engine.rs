@@ -305,6 +305,23 @@ impl Objects for EngineObjects {
         e.code.array_set(elements.ty, elements.array, index, value);
     }
 
+    fn bytes_of(&mut self, e: &mut Emitter<'_, '_>, object: Scalar, ctor: Option<CtorId>) -> Operand {
+        const HEADER_BYTES: u32 = 8;
+        let bytes = |reps: &[Rep]| {
+            reps.iter().map(|rep| if matches!(rep, Rep::I64 | Rep::F64) { 8 } else { 4 }).sum::<u32>()
+        };
+        let stride = match (ctor, object.rep) {
+            (Some(ctor), _) => return (HEADER_BYTES + bytes(&e.data.ctors[ctor].fields)).into(),
+            (_, Rep::Ptr(class)) if let Form::Array { element, .. } = &e.data.classes[class].form => {
+                bytes(element)
+            }
+            _ => 1,
+        };
+        let length = self.length(e, object);
+        let elements = e.code.mul(length, stride);
+        e.code.add(elements, HEADER_BYTES + 4).into()
+    }
+
     fn copy_numbers(&mut self, e: &mut Emitter<'_, '_>, args: &[Scalar]) {
         let [target, source] = [args[0], args[2]].map(|array| self.elements(e, array));
         let [at, from, length] = [1, 3, 4].map(|index| args[index].operand);

@@ -1,6 +1,7 @@
 //! Lowers one function: its control flow and its calls.
 
 mod inst;
+mod traces;
 mod twins;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
@@ -33,7 +34,9 @@ struct Lowerer<'a, 'm> {
     locals: SecondaryMap<Value, Option<Local>>,
     blocks: SecondaryMap<Block, Option<saxc_lir::Block>>,
     tokens: PrimaryMap<Token, Local>,
-    failures: FxHashMap<Failure, saxc_lir::Block>,
+    failures: FxHashMap<(Failure, Option<saxc_lir::Place>), saxc_lir::Block>,
+    /// In a module with places, the site of the call whose exception the current block ends by testing.
+    tested: Option<saxc_mir::Site>,
 }
 
 pub(crate) fn lower(
@@ -48,8 +51,16 @@ pub(crate) fn lower(
     e.compact = !e.linker.options.optimise || !e.is_program || function.size() > HUGE;
     let tokens = function.tokens.keys().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
     let (locals, blocks) = (sized(function.value_count()), sized(function.blocks.len()));
-    let mut lowerer =
-        Lowerer { e, objects, function, locals, blocks, tokens, failures: FxHashMap::default() };
+    let mut lowerer = Lowerer {
+        e,
+        objects,
+        function,
+        locals,
+        blocks,
+        tokens,
+        failures: FxHashMap::default(),
+        tested: None,
+    };
     for (position, &param) in function.params().iter().enumerate() {
         lowerer.locals[param] = Some(lowerer.e.code.param(position));
     }
@@ -126,8 +137,9 @@ impl Lowerer<'_, '_> {
         }
         for (index, inst) in data.insts.iter().enumerate() {
             self.bind_tags();
-            self.inst(block, index, inst);
+            self.traced_inst(block, index, inst);
         }
+        self.e.move_to(data.site);
         self.bind_tags();
         self.terminator(&data.end);
     }
@@ -174,6 +186,7 @@ impl Lowerer<'_, '_> {
                         Case::Other => targets.otherwise = Some(self.target(block)),
                     }
                 }
+                self.trace_edges(&mut targets);
                 let Rep::Ptr(class) = scalar.rep else {
                     return targets.branch_on(&mut self.e.code, scalar.operand);
                 };

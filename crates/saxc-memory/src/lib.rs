@@ -23,6 +23,7 @@ mod model;
 mod models;
 mod objects;
 mod overflow;
+mod places;
 mod routines;
 mod runtime;
 mod shadow;
@@ -40,6 +41,7 @@ pub use crate::model::{Discipline, MemoryModel, Write};
 pub use crate::models::{CheckedRc, Copying, Rc, WasmGc};
 use crate::objects::Objects;
 pub use crate::overflow::{FLUSH_EXPORT, OVERFLOW_EXPORT};
+pub use crate::places::{Origins, PROFILE_EXPORT, TRACE_EXPORT};
 
 /// How to lower.
 #[derive(Clone, Copy, Debug)]
@@ -55,8 +57,10 @@ pub struct Options {
     pub schedule: passes::Schedule,
     /// Whether optimised code passes the model's [heap pointer](MemoryModel::heap_pointer) in and out of calls.
     pub pass_heap_pointer: bool,
-    /// Whether the program counts its allocations and reports them.
+    /// Whether the program counts its allocations.
     pub stats: bool,
+    /// Whether it then reports the counts as it ends.
+    pub reports_stats: bool,
     /// Whether the back end notices that the stack has run out, and then calls [`OVERFLOW_EXPORT`] or [`FLUSH_EXPORT`].
     pub backend_catches_overflow: bool,
 }
@@ -70,6 +74,7 @@ impl Default for Options {
             schedule: Default::default(),
             pass_heap_pointer: true,
             stats: false,
+            reports_stats: true,
             backend_catches_overflow: false,
         }
     }
@@ -81,6 +86,8 @@ pub struct Lowering<'a> {
     discipline: Discipline,
     heap_pointer: Option<&'static str>,
     options: Options,
+    /// Where the code came from, if the module is to have places.
+    pub origins: Option<Origins>,
 }
 
 impl<'a> Lowering<'a> {
@@ -91,7 +98,7 @@ impl<'a> Lowering<'a> {
             Discipline::Counted | Discipline::Traced => Box::new(LinearMemory::new(data, model)),
             Discipline::Engine => Box::new(EngineObjects::new(data)),
         };
-        Self { objects, discipline, heap_pointer, options }
+        Self { objects, discipline, heap_pointer, options, origins: None }
     }
 
     /// Puts retains, releases and reuse into the functions of `graph`.
@@ -114,10 +121,11 @@ impl<'a> Lowering<'a> {
 }
 
 fn lower(lowering: Lowering<'_>, module: &Module, graph: &CallGraph) -> Result<saxc_lir::Module, Error> {
-    let Lowering { mut objects, discipline, heap_pointer, ref options } = lowering;
+    let Lowering { mut objects, discipline, heap_pointer, ref options, origins } = lowering;
     let mut lir = saxc_lir::Module::new();
     let mut library = Library::new();
     library.define_const("STATS", options.stats);
+    library.define_const("REPORTS_STATS", options.stats && options.reports_stats);
     library.define_const("COUNTED", discipline == Discipline::Counted);
     library.add_source("output.lir", saxc_lir::runtime::OUTPUT)?;
     library.add_source("numbers.lir", saxc_lir::runtime::NUMBERS)?;
@@ -132,6 +140,8 @@ fn lower(lowering: Lowering<'_>, module: &Module, graph: &CallGraph) -> Result<s
         funcs[id] = Some(lir.declare_func(&function.name, &params, &objects.types(&function.results)));
     }
     let mut linker = Linker::new(module, library, funcs, *options);
+    linker.tracer = origins.map(places::Tracer::new);
+    places::install(&mut linker)?;
     objects.prepare(&mut linker, &mut lir, graph)?;
     host::install(&mut linker.library, module, discipline)?;
     // Without a collector a function is final once it is lowered, and is optimised while it is in the cache.
@@ -149,6 +159,7 @@ fn lower(lowering: Lowering<'_>, module: &Module, graph: &CallGraph) -> Result<s
         }
     }
     entry::define(&mut linker, &mut lir)?;
+    places::finish(&mut linker, &mut lir)?;
     overflow::keep_output(&mut linker, &mut lir)?;
     if discipline == Discipline::Traced {
         shadow::spill_roots(&mut linker, &mut lir, &mut unfinished)?;

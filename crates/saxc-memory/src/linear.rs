@@ -321,6 +321,14 @@ impl Objects for LinearMemory<'_> {
         self.write_element(e, array, index, element);
     }
 
+    fn bytes_of(&mut self, e: &mut Emitter<'_, '_>, object: Scalar, ctor: Option<CtorId>) -> Operand {
+        if let Some(ctor) = ctor {
+            return self.shapes[ctor].bytes.into();
+        }
+        let header = e.code.load(Width::I32, object.operand, self.shapes.header);
+        e.value_of(Runtime::ObjectBytes, &[object.operand, header.into()]).into()
+    }
+
     fn copy_numbers(&mut self, e: &mut Emitter<'_, '_>, args: &[Scalar]) {
         let stride = self.element_layout(e, args[0].rep).1;
         let [to, from] = [0, 2].map(|array| {

@@ -150,6 +150,9 @@ pub(crate) trait Objects {
     /// Replaces an element in place, and releases what was there.
     fn replace_element(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, index: Operand, element: &[Scalar]);
 
+    /// The size of a cell of this constructor, or else of an array or string. The engine's is a guess.
+    fn bytes_of(&mut self, e: &mut Emitter<'_, '_>, object: Scalar, ctor: Option<CtorId>) -> Operand;
+
     /// Carries out [`Routine::NumbersCopy`].
     fn copy_numbers(&mut self, e: &mut Emitter<'_, '_>, args: &[Scalar]);
 

@@ -39,11 +39,22 @@ pub(crate) fn lower(
         Some(Rep::F64) => Runtime::FormatF64,
         _ => Runtime::FormatInt,
     };
+    match routine {
+        Routine::Abort => e.note_place(Runtime::NoteFailure),
+        // This is the failure of an exception that nobody caught.
+        Routine::AbortPart if e.linker.tracer.is_some() => _ = e.call(Runtime::KeepTrace, &[]),
+        _ => {}
+    }
     // The second routine, if any, takes the text that the first leaves in memory.
     let (first, second) = match routine {
         Routine::Concat | Routine::Slice | Routine::StringOfBuffer => {
             return smallvec![objects.build_string(e, routine, args)];
         }
+        Routine::NoteRaise => {
+            e.note_place(Runtime::NoteRaise);
+            return SmallVec::new();
+        }
+        Routine::KeepTrace => (Runtime::KeepTrace, None),
         Routine::Opaque => return smallvec![opaque(e, operands[0])],
         Routine::NumbersCopy => {
             objects.copy_numbers(e, args);

@@ -24,6 +24,7 @@ mod effects;
 mod evaluate;
 mod function;
 mod host;
+mod inlinings;
 mod inst;
 mod interpret;
 mod module;
@@ -40,6 +41,7 @@ pub use data::{Class, ClassId, Constant, Ctor, CtorId, Data, Form, Ownership, Re
 pub use effects::Effects;
 pub use function::{Block, BlockData, FuncId, Function, Role, Tenure, Value, ValueType};
 pub use host::{Host, RELEASE_EXPORT, SCRATCH_EXPORT};
+pub use inlinings::Inlinings;
 pub use inst::{Case, Failure, Field, Inst, Op, Place, Site, Terminator, Use, Values};
 pub use interpret::{Run, Stop, interpret};
 pub use module::{Export, Import, ImportId, Module, Scope};

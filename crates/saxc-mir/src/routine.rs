@@ -109,6 +109,10 @@ routines! {
     Exit = "exit" (I32) -> () stops,
     /// `(s)`: writes the bytes to standard error.
     PrintError = "print_error" (Bytes) -> (),
+    /// `()`: starts the trace of an exception, at this instruction's site.
+    NoteRaise = "note_raise" () -> (),
+    /// `()`: makes the last exception's trace that of the next failure.
+    KeepTrace = "keep_trace" () -> (),
     /// `(x)`: the same scalar, of which nothing may be assumed.
     Opaque = "opaque" (Scalar) -> (Scalar) consumes,
     /// `(x, y)`: whether two polymorphic scalars have the same bits.

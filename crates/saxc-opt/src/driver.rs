@@ -34,7 +34,7 @@ pub(crate) struct Context<'a> {
     pub unfolded: FxHashSet<FuncId>,
     imports: &'a PrimaryMap<ImportId, Import>,
     log: &'a mut Log,
-    settings: &'a Settings,
+    pub settings: &'a Settings,
 }
 
 #[derive(Default)]

@@ -80,7 +80,7 @@ pub(crate) fn inline_guards(function: &mut Function, context: &Context<'_>) -> b
         return false;
     }
     let runs_once = !function.has_loop() && function.callees().all(|callee| callee != context.id);
-    inline_calls(function, |_, call| {
+    inline_calls(function, context.settings.inlinings.as_deref(), |_, call| {
         let guard = guards[call.callee].as_ref().filter(|_| !runs_once && !call.is_tail && size <= FULL)?;
         size += guard.size();
         Some(Choice { body: guard, shared: false })

@@ -129,7 +129,7 @@ pub(crate) fn inline(function: &mut Function, context: &mut Context<'_>) -> bool
     let mut size = function.size();
     let mut summaries = FxHashMap::default();
     let mut unfolding = FxHashSet::default();
-    let changed = inline_calls(function, |function, call| {
+    let changed = inline_calls(function, context.settings.inlinings.as_deref(), |function, call| {
         let callee = &context.functions[call.callee];
         let is_known = |arg: &Value| made.contains(arg) || function.as_constant(*arg).is_some();
         let has_known_closure = callee.role == Role::Method && is_known(&call.args[0]);

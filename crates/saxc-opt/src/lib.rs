@@ -53,6 +53,8 @@ pub struct Settings {
     pub verify: bool,
     /// What to do with the functions that make promises.
     pub promises: Promises,
+    /// Where to note the calls through which code is inlined, if anywhere.
+    pub inlinings: Option<std::sync::Arc<saxc_mir::Inlinings>>,
 }
 
 /// What the optimiser did.

@@ -3,7 +3,8 @@
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use saxc_mir::{
-    Block, BlockData, Cfg, FuncId, Function, Inst, Op, Rep, Site, Terminator, Value, ValueType, Values,
+    Block, BlockData, Cfg, FuncId, Function, Inlinings, Inst, Op, Rep, Site, Terminator, Value, ValueType,
+    Values,
 };
 
 /// A call that could be replaced by the callee's body.
@@ -32,6 +33,7 @@ pub(crate) fn tags_agree(caller: &Function, callee: &Function, call: &CallSite<'
 /// Inlines each call for which `choose` gives a body. Returns whether there was one.
 pub(crate) fn inline_calls<'b>(
     function: &mut Function,
+    inlinings: Option<&Inlinings>,
     mut choose: impl FnMut(&Function, CallSite<'_>) -> Option<Choice<'b>>,
 ) -> bool {
     let original = function.blocks.len();
@@ -57,7 +59,14 @@ pub(crate) fn inline_calls<'b>(
             };
             let join = function.new_block(&[]);
             function.blocks[join].params = inst.results;
-            Splice::run(function, body, &inst.args, inst.site, current, Some(join));
+            Splice::run(
+                function,
+                body,
+                &inst.args,
+                Replaced { site: inst.site, inlinings },
+                current,
+                Some(join),
+            );
             current = join;
         }
         if let Terminator::TailCall(callee, args) = &end
@@ -67,7 +76,7 @@ pub(crate) fn inline_calls<'b>(
             let reps = function.reps(args);
             // An opaque value must be cast at once, and not passed round first.
             if !shared || reps.contains(&Rep::Opaque) {
-                Splice::run(function, body, args, site, current, None);
+                Splice::run(function, body, args, Replaced { site, inlinings }, current, None);
                 continue;
             }
             let copy = *copies.entry((*callee, reps)).or_insert_with_key(|(_, reps)| {
@@ -78,7 +87,14 @@ pub(crate) fn inline_calls<'b>(
                     .zip(reps)
                     .map(|(&param, &rep)| ValueType { rep, ..body.type_of(param) });
                 function.blocks[copy].params = types.map(|ty| function.new_value(ty)).collect();
-                Splice::run(function, body, &function.blocks[copy].params.clone(), site, copy, None);
+                Splice::run(
+                    function,
+                    body,
+                    &function.blocks[copy].params.clone(),
+                    Replaced { site, inlinings },
+                    copy,
+                    None,
+                );
                 copy
             });
             function.blocks[current].end = Terminator::Jump(copy, args.clone());
@@ -87,6 +103,24 @@ pub(crate) fn inline_calls<'b>(
         }
     }
     function.blocks.len() > original
+}
+
+/// The call that a body replaces.
+#[derive(Clone, Copy)]
+struct Replaced<'a> {
+    site: Site,
+    inlinings: Option<&'a Inlinings>,
+}
+
+impl Replaced<'_> {
+    fn inherit(self, own: &mut Site, is_call: bool) {
+        match self.inlinings {
+            Some(inlinings) => *own = inlinings.inside(*own, self.site),
+            // A call that the compiler made up, in a guard or a wrapper, stands for the one that is replaced.
+            None if is_call && *own == Site::NONE => *own = self.site,
+            None => {}
+        }
+    }
 }
 
 struct Splice<'a> {
@@ -102,7 +136,7 @@ impl Splice<'_> {
         caller: &mut Function,
         callee: &Function,
         args: &[Value],
-        site: Site,
+        call: Replaced<'_>,
         from: Block,
         join: Option<Block>,
     ) {
@@ -128,14 +162,10 @@ impl Splice<'_> {
             {
                 *value = splice.value(*value);
             }
-            // A call that the compiler made up, in a guard or a wrapper, stands for the one that is replaced.
-            let calls = data
-                .insts
-                .iter_mut()
-                .filter(|inst| matches!(inst.op, Op::Call(_)))
-                .map(|inst| &mut inst.site);
-            let tail_call = matches!(data.end, Terminator::TailCall(..)).then_some(&mut data.site);
-            calls.chain(tail_call).filter(|own| **own == Site::NONE).for_each(|own| *own = site);
+            for inst in &mut data.insts {
+                call.inherit(&mut inst.site, matches!(inst.op, Op::Call(_)));
+            }
+            call.inherit(&mut data.site, matches!(data.end, Terminator::TailCall(..)));
             data.map_uses(|value| splice.value(value));
             data.end.map_successors(moved);
             splice.caller.blocks[moved(block)] = data;

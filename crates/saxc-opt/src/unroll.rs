@@ -31,7 +31,7 @@ pub(crate) fn unroll(function: &mut Function, context: &Context<'_>) -> bool {
         if function.size() + recursive_calls(function) * body.size() > UNROLLED {
             break;
         }
-        changed |= inline_calls(function, |function, call| {
+        changed |= inline_calls(function, context.settings.inlinings.as_deref(), |function, call| {
             let recursive = call.callee == context.id && !call.is_tail && tags_agree(function, &body, &call);
             recursive.then_some(Choice { body: &body, shared: false })
         });

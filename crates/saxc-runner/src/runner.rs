@@ -316,13 +316,10 @@ fn start(module: &Module, mut store: Store<Host>, places: Option<&Places>) -> Re
     let mut status = ending.as_ref().map_or_else(error::exit_status, |()| Ok(0));
     let mut report = String::new();
     if let (Err(error), Some(places)) = (&ending, places) {
-        match (&mut status, own_trace_bytes(&instance, &mut store)) {
+        match (&mut status, frames_told(&instance, &mut store)) {
             (Err(RunError::Stopped { procs, .. }), _) => *procs = places.chain(error, 0),
-            // If the module has said where it failed, that was the innermost frame.
-            (Ok(_), Some(bytes)) => {
-                report.extend(
-                    places.chain(error, usize::from(bytes > 0)).iter().map(|call| format!("  in {call}\n")),
-                );
+            (Ok(_), Some(told)) => {
+                report.extend(places.chain(error, told).iter().map(|call| format!("  in {call}\n")));
             }
             _ => {}
         }
@@ -337,11 +334,11 @@ fn start(module: &Module, mut store: Store<Host>, places: Option<&Places>) -> Re
     }
 }
 
-/// How much a module with places has itself said of where it failed; `None` if it has not failed.
-fn own_trace_bytes(instance: &Instance, store: &mut Store<Host>) -> Option<u32> {
-    let trace = instance.get_typed_func::<(), (u32, u32)>(&mut *store, "saxc_trace").ok()?;
-    let (address, length) = trace.call(store, ()).ok()?;
-    (address != 0).then_some(length)
+/// How many frames of the backtrace a module with places has itself told of; `None` if it has not failed.
+fn frames_told(instance: &Instance, store: &mut Store<Host>) -> Option<usize> {
+    let trace = instance.get_typed_func::<(), (u32, u32, u32)>(&mut *store, "saxc_trace").ok()?;
+    let (address, _, frames) = trace.call(store, ()).ok()?;
+    (address != 0).then_some(frames as usize)
 }
 
 fn profile_table(instance: &Instance, store: &mut Store<Host>) -> Option<String> {

@@ -53,8 +53,8 @@ class Host {
   }
 
   explain(cause) {
-    const [traceAddress, traceLength] = this.wasm.saxc_trace?.() ?? [];
-    const chain = this.places?.chain(cause, traceLength > 0) ?? "";
+    const [traceAddress, traceLength, told] = this.wasm.saxc_trace?.() ?? [];
+    const chain = this.places?.chain(cause, told) ?? "";
     // A command has written its message and its own trace, and then exited.
     if (traceAddress && cause instanceof Exit && chain) this.output.hold(2, encoder.encode(chain));
     const lines = (traceAddress ? decode(this.view(Uint8Array, traceAddress, traceLength)) : "") + chain;

@@ -28,10 +28,10 @@ class Places {
     }
   }
 
-  // A line for each call that was under way. If the module has said where it failed, that was the innermost frame.
-  chain(error, hasOwnTrace) {
+  // A line for each call that was under way. The module has itself told of the first few frames.
+  chain(error, told) {
     const offsets = Array.from(`${error?.stack}`.matchAll(/wasm-function\[\d+\]:(0x[0-9a-f]+)/g), (match) => Number(match[1]));
-    const calls = offsets.map((offset) => this.calls.get(offset)).filter(Boolean).slice(hasOwnTrace ? 1 : 0);
+    const calls = offsets.map((offset) => this.calls.get(offset)).filter(Boolean).slice(told);
     const isNew = (item, index, items) => item !== items[index - 1];
     const lines = [];
     for (let call of calls.filter(isNew)) {

@@ -25,6 +25,7 @@ mod options;
 mod output;
 mod passes;
 mod pipeline;
+mod places;
 mod promises;
 
 use std::io;
@@ -111,7 +112,23 @@ pub fn interpret_with_host(
 /// [`Error::Options`] or [`Error::Rejected`].
 pub fn compile(program: &Program, options: &Options) -> Result<Output, Error> {
     options.validate()?;
-    pipeline::compile(checked(program, options)?, options)
+    if options.profile {
+        return Err(OptionsError::new("a profile needs `compile_with_places`").into());
+    }
+    pipeline::compile(checked(program, options)?, options, None)
+}
+
+/// Like [`compile`], but the program can say where it failed, and debuggers can show `sources`, which its spans are in.
+///
+/// A module comes with [`Output::source_map`], and C has `#line`. Code whose file is not among `sources`, such as a
+/// library's, counts as part of its caller.
+///
+/// # Errors
+///
+/// As for [`compile`].
+pub fn compile_with_places(program: &Program, options: &Options, sources: &Sources) -> Result<Output, Error> {
+    options.validate()?;
+    pipeline::compile(checked(program, options)?, options, Some(sources))
 }
 
 /// Like [`compile`], with your own back end, your own memory model, or both. `examples/arena.rs` has one of each.
@@ -129,7 +146,7 @@ pub fn compile_with<B: Backend>(
     backend: &B,
 ) -> Result<B::Output, Error> {
     options.validate()?;
-    let (lir, _) = pipeline::lower(checked(program, options)?, options, model)?;
+    let (lir, _) = pipeline::lower(checked(program, options)?, options, model, None)?;
     backend.emit(lir).map_err(Error::Extension)
 }
 

@@ -54,7 +54,11 @@ fn module_url(file: Option<&str>) -> String {
     let Some(file) = file else {
         return r#"new URL(import.meta.url.replace(/\.m?js([?#].*)?$/, ".wasm"))"#.into();
     };
-    // A colon would end a scheme, and a URL loses its controls and its outer spaces.
+    format!("new URL({}, import.meta.url)", quoted(&relative_url(file)))
+}
+
+/// A colon would end a scheme, and a URL loses its controls and its outer spaces.
+pub(crate) fn relative_url(file: &str) -> String {
     let mut path = String::new();
     for (at, c) in file.char_indices() {
         let is_outer_space = c == ' ' && (at == 0 || at + 1 == file.len());
@@ -65,7 +69,7 @@ fn module_url(file: Option<&str>) -> String {
             _ => path.push(c),
         }
     }
-    format!("new URL({}, import.meta.url)", quoted(&path))
+    path
 }
 
 /// A string literal in plain ASCII, which is also safe inside a `<script>` element.

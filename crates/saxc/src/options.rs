@@ -83,6 +83,9 @@ options! {
 
     /// Whether the program counts its allocations, and ends standard error with a line of JSON.
     stats: bool = false,
+    /// Whether the module counts allocations, reuses and count operations by place, which `saxc-runner` then lists. It
+    /// needs [`compile_with_places`](crate::compile_with_places).
+    profile: bool = false,
     /// Whether to collect at every allocation and poison the space left behind. Needs [`Memory::Copying`].
     gc_stress: bool = false,
     /// Whether the allocator stops the program at a double free or a use after free. Needs [`Memory::Rc`].
@@ -110,6 +113,8 @@ impl Options {
             "a prefix needs the target `c`"
         } else if self.c_prefix.as_ref().is_some_and(|prefix| !saxc_c::CBackend::is_prefix(prefix)) {
             "a prefix must be a C name that starts in lower case"
+        } else if self.profile && self.target != Target::Wasm {
+            "a profile needs the target `wasm`"
         } else if self.gc_stress && self.memory != Memory::Copying {
             "stressing the collector needs the memory model `copying`"
         } else if (self.spills != Spills::Lazy || self.global_heap_pointer) && self.memory != Memory::Copying

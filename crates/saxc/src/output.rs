@@ -10,6 +10,9 @@ pub struct Output {
     pub header: Option<String>,
     /// Present if [`Options::loader`](crate::Options::loader) asked for it.
     pub loader: Option<Loader>,
+    /// For a module with [places](crate::compile_with_places), its source map. The module expects it beside itself,
+    /// under the name of [`Options::module_file`](crate::Options::module_file) and `.map`.
+    pub source_map: Option<String>,
 }
 
 /// JavaScript that instantiates a module and wraps its exports.

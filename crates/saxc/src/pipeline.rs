@@ -1,17 +1,18 @@
 //! The stages from a checked program to its output.
 
 use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::Arc;
 
 use cranelift_entity::PrimaryMap;
 use saxc_core::{Interface, ProcId, Program};
 use saxc_layout::Layout;
 use saxc_lir::Backend;
-use saxc_memory::{CheckedRc, Copying, Discipline, Lowering, MemoryModel, Rc, WasmGc};
+use saxc_memory::{CheckedRc, Copying, Discipline, Lowering, MemoryModel, Origins, Rc, WasmGc};
 use saxc_mir::{CallGraph, Data, Ownership};
 use saxc_opt::Promises;
 use saxc_poly::{ClosurePlan, Specialised, StackPlan};
 
-use crate::{Error, Memory, Options, Output, Pass, Spills, Stage, Target, loader};
+use crate::{Error, Memory, Options, Output, Pass, Sources, Spills, Stage, Target, loader, places};
 
 /// Why the pipeline stopped before its end.
 enum Stop {
@@ -32,6 +33,8 @@ enum Goal {
 struct Pipeline<'a> {
     options: &'a Options,
     goal: Goal,
+    /// Present if the code is to have places in them.
+    sources: Option<&'a Sources>,
 }
 
 /// A program as far as its counted MIR.
@@ -88,17 +91,19 @@ impl Pipeline<'_> {
             stack: &stack,
             code_references,
             print_values: self.options.print_values,
+            traces: self.sources.is_some(),
         };
         let mut mir = saxc_flatten::flatten(input, data);
         mir.infer_effects();
         self.verified(Stage::Mir, "flatten", &mir)?;
         // Memory that is used again need not be faulted in.
         drop((layout, closures, stack));
-        if !matches!(self.goal, Goal::Survey(_)) {
+        if !matches!(self.goal, Goal::Survey(_)) && self.sources.is_none() {
             program.cmds = PrimaryMap::new();
         }
 
-        self.optimise(&mut mir)?;
+        let inlinings = self.sources.map(|_| Arc::default());
+        self.optimise(&mut mir, inlinings.clone())?;
         self.show(Stage::Opt, || mir.to_string())?;
 
         let graph = CallGraph::new(&mir);
@@ -106,6 +111,10 @@ impl Pipeline<'_> {
         internal(lowering.count(&mut mir, &graph))?;
         self.verified(Stage::Counts, "counts", &mir)?;
 
+        lowering.origins = self.sources.zip(inlinings).map(|(sources, inlinings)| Origins {
+            profile: self.options.profile,
+            ..places::find(&program, sources, &mir, &graph, &inlinings)
+        });
         let lir = match self.goal {
             Goal::Survey(_) => None,
             _ => Some(match lowering.lower(&mir, &graph) {
@@ -116,9 +125,22 @@ impl Pipeline<'_> {
         Continue((Planned { program, sources, interface, mir, graph }, lir))
     }
 
-    fn optimise(&self, mir: &mut saxc_mir::Module) -> ControlFlow<Stop> {
+    fn optimise(
+        &self,
+        mir: &mut saxc_mir::Module,
+        inlinings: Option<Arc<saxc_mir::Inlinings>>,
+    ) -> ControlFlow<Stop> {
+        // Code that is merged has one place, where it had two.
+        let loses_places = self.sources.map(|_| saxc_opt::Pass::Merge);
         let settings = saxc_opt::Settings {
-            skipped: self.options.skipped_passes.iter().filter_map(|pass| pass.over_mir()).collect(),
+            skipped: self
+                .options
+                .skipped_passes
+                .iter()
+                .filter_map(|pass| pass.over_mir())
+                .chain(loses_places)
+                .collect(),
+            inlinings,
             watched: if let Goal::ListingAfter(pass) = self.goal { pass.over_mir() } else { None },
             verify: cfg!(debug_assertions),
             promises: if let Goal::Survey(promises) = self.goal { promises } else { Promises::Trusted },
@@ -213,7 +235,8 @@ impl Pipeline<'_> {
         let Options { optimise, borrow, reuse, stats, .. } = *self.options;
         let mut lowering = saxc_memory::Options::default();
         (lowering.counts.borrow, lowering.counts.reuse) = (optimise && borrow, optimise && reuse);
-        (lowering.optimise, lowering.stats) = (optimise, stats);
+        (lowering.optimise, lowering.stats, lowering.reports_stats) =
+            (optimise, stats || self.options.profile, stats);
         lowering.backend_catches_overflow = self.options.target == Target::C;
         lowering.pass_heap_pointer = !self.options.global_heap_pointer;
         for pass in self.options.skipped_passes.iter().filter_map(|pass| pass.over_lir()) {
@@ -250,7 +273,7 @@ fn completed<T>(run: ControlFlow<Stop, T>) -> Result<T, Error> {
 
 /// Runs the pipeline as far as counted MIR.
 pub(crate) fn plan(program: Program, options: &Options, promises: Promises) -> Result<Planned, Error> {
-    completed(Pipeline { options, goal: Goal::Survey(promises) }.run(program, None))
+    completed(Pipeline { options, goal: Goal::Survey(promises), sources: None }.run(program, None))
         .map(|(planned, _)| planned)
 }
 
@@ -259,13 +282,18 @@ pub(crate) fn lower(
     program: Program,
     options: &Options,
     model: Option<&mut dyn MemoryModel>,
+    sources: Option<&Sources>,
 ) -> Result<(saxc_lir::Module, Planned), Error> {
-    let (planned, lir) = completed(Pipeline { options, goal: Goal::Code }.run(program, model))?;
+    let (planned, lir) = completed(Pipeline { options, goal: Goal::Code, sources }.run(program, model))?;
     Ok((lir.expect("only a survey stops before LIR"), planned))
 }
 
-pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Error> {
-    let (lir, planned) = lower(program, options, None)?;
+pub(crate) fn compile(
+    program: Program,
+    options: &Options,
+    sources: Option<&Sources>,
+) -> Result<Output, Error> {
+    let (lir, planned) = lower(program, options, None, sources)?;
     let has_host = !planned.interface.procs.is_empty();
     let loader = options.loader.then(|| loader::write(&planned, &lir, options));
     drop(planned);
@@ -273,7 +301,15 @@ pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Err
         Target::Wasm => {
             let mut backend = saxc_wasm::WasmBackend::default();
             backend.prepared = options.optimise;
-            backend.emit(lir).map(|bytes| Output { bytes, header: None, loader })
+            let output = Output { loader, ..Output::default() };
+            if sources.is_some() {
+                let url =
+                    loader::relative_url(options.module_file.as_deref().unwrap_or("module.wasm")) + ".map";
+                let mapped = backend.emit_with_source_map(lir, &url);
+                mapped.map(|it| Output { bytes: it.bytes, source_map: Some(it.source_map), ..output })
+            } else {
+                backend.emit(lir).map(|bytes| Output { bytes, ..output })
+            }
         }
         Target::C => {
             let exported = |name: &str| lir.exports.iter().any(|export| export.name == name);
@@ -294,7 +330,7 @@ pub(crate) fn compile(program: Program, options: &Options) -> Result<Output, Err
 /// `stage` comes after [`Stage::Ast`].
 pub(crate) fn emit(program: Program, options: &Options, stage: Stage) -> Result<String, Error> {
     if stage == Stage::Wat {
-        return saxc_wasm::to_wat(&compile(program, options)?.bytes)
+        return saxc_wasm::to_wat(&compile(program, options, None)?.bytes)
             .map_err(|error| Error::Internal(error.to_string()));
     }
     listing(program, options, Goal::Listing(stage))
@@ -305,7 +341,7 @@ pub(crate) fn emit_after(program: Program, options: &Options, pass: Pass) -> Res
 }
 
 fn listing(program: Program, options: &Options, goal: Goal) -> Result<String, Error> {
-    match (Pipeline { options, goal }).run(program, None) {
+    match (Pipeline { options, goal, sources: None }).run(program, None) {
         Break(Stop::Listing(listing)) => Ok(listing),
         Break(Stop::Error(error)) => Err(error),
         Continue(_) => Err(Error::Internal("the pipeline has no such stage".into())),

@@ -156,6 +156,20 @@ test("an exit, an overflow and the host's own RangeError are told apart", async 
   assert.throws(() => exports.say("x"), (error) => error === mine);
 });
 
+test("with -g, a failure has its places", async () => {
+  const read = (name) => fs.readFileSync(`${workspace}/crates/saxc-cli/tests/cli/places/${name}`, "utf8");
+  for (const [name, argument] of [["index", "\x01\x02\x03"], ["raise", 1]]) {
+    const expected = read(`${name}.err`).replaceAll(`${name}.sax`, "source.sax");
+    const parts = [];
+    const command = await (await build(read(`${name}.sax`), { flags: ["-g"] })).load({ write: (_, bytes) => parts.push(bytes) });
+    assert.deepEqual([command.start(), text(parts)], [3, expected]);
+
+    const library = await (await build(read(`${name}.sax`).replace(/proc main[^]*/, ""), { flags: ["-g"] })).load();
+    const message = expected.replace("error: ", "").replace(/\n  in main.*\n/, "");
+    for (const _ of [1, 2]) assert.throws(() => library.exports.begin(argument), { name: "SaxError", message });
+  }
+});
+
 test("the documented flag makes room for a deep recursion", () => {
   execFileSync(miniMl, ["build", `${workspace}/examples/ml/rewrite.ml`, "-o", "rewrite.wasm"]);
   const expected = fs.readFileSync(`${workspace}/examples/ml/rewrite.out`, "utf8");

@@ -159,7 +159,7 @@ impl BodyChecker<'_, '_> {
             StringOfBytes => self.typed(args, &[BYTES, INT, INT], STRING),
 
             Read => self.typed(args, &[BYTES, INT, INT], INT),
-            Flush => self.produces(UNIT),
+            Flush | KeepTrace => self.produces(UNIT),
             ArgCount | EnvCount => self.produces(INT),
             Arg | Env => self.typed(args, &[INT], STRING),
             Clock => self.produces(TypeId::I64),

@@ -38,7 +38,7 @@ impl Build {
         let outputs = match (self.flags.listing(), &self.output) {
             (Some(listing), None) => return files::print(&source.emit(&options, listing)?),
             (Some(listing), Some(path)) => vec![(path.clone(), source.emit(&options, listing)?.into_bytes())],
-            (None, Some(path)) => self.name_files(source.compile(&options)?, path),
+            (None, Some(path)) => self.name_files(source.compile(&options, &self.flags)?, path),
             (None, None) => unreachable!("the parser requires one of the two"),
         };
         // The process is about to end, which frees the syntax faster.
@@ -48,11 +48,17 @@ impl Build {
     }
 
     fn module_file(&self) -> Result<Option<String>, Stop> {
-        let Some(name) = self.output.as_deref().and_then(Path::file_name).filter(|_| self.loader) else {
+        let Some(name) = self
+            .output
+            .as_deref()
+            .and_then(Path::file_name)
+            .filter(|_| self.loader || self.flags.has_places())
+        else {
             return Ok(None);
         };
-        let name =
-            name.to_str().ok_or_else(|| Stop::usage("a loader needs its module's name to be UTF-8"))?;
+        let name = name
+            .to_str()
+            .ok_or_else(|| Stop::usage("a loader or a source map needs the module's name to be UTF-8"))?;
         Ok(Some(name.to_owned()))
     }
 
@@ -61,6 +67,7 @@ impl Build {
             provenance::record(&mut output.bytes, &self.flags.built_in());
         }
         let mut files = vec![(path.to_owned(), output.bytes)];
+        files.extend(output.source_map.map(|map| (path.with_added_extension("map"), map.into())));
         let mut beside = |extension, text: String| files.push((path.with_extension(extension), text.into()));
         if let Some(header) = output.header {
             beside("h", header);

@@ -21,6 +21,9 @@ pub(super) struct Flags {
     /// `-O0` turns off every optional pass
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
     level: u8,
+    /// Say where a failure happened, and let debuggers show the source: by OUT.map, or by `#line`
+    #[arg(short = 'g')]
+    places: bool,
     /// Print the program as it is at a stage of the pipeline, and do nothing else
     #[arg(long, value_name = "STAGE", value_parser = one_of(Stage::ALL, Stage::name))]
     emit: Option<Stage>,
@@ -56,6 +59,9 @@ pub(super) struct Flags {
     /// Count allocations, and end standard error with a line of JSON
     #[arg(long, help_heading = "Instruments")]
     stats: bool,
+    /// End standard error with the allocations, reuses and count operations of each place; implies `-g`
+    #[arg(long, help_heading = "Instruments")]
+    profile: bool,
     /// Collect at every allocation, and poison the space left behind (needs `--memory copying`)
     #[arg(long, help_heading = "Instruments")]
     gc_stress: bool,
@@ -91,13 +97,24 @@ impl Flags {
             .spills(self.spills.unwrap_or(Spills::Lazy))
             .global_heap_pointer(self.global_heap_pointer)
             .stats(self.stats)
+            .profile(self.profile)
             .gc_stress(self.gc_stress)
             .check_heap(self.check_heap)
     }
 
+    pub(super) fn has_places(&self) -> bool {
+        self.places || self.profile
+    }
+
     /// The flags given that only compiled code can honour.
     pub(super) fn instruments(&self) -> impl Iterator<Item = &'static str> {
-        given([(self.stats, "--stats"), (self.gc_stress, "--gc-stress"), (self.check_heap, "--check-heap")])
+        given([
+            (self.profile, "--profile"),
+            (self.has_places(), "-g"),
+            (self.stats, "--stats"),
+            (self.gc_stress, "--gc-stress"),
+            (self.check_heap, "--check-heap"),
+        ])
     }
 
     /// The flags given that cannot change once a module is built, as they are spelled.

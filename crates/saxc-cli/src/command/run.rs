@@ -70,7 +70,7 @@ impl Run {
         if self.interpret {
             return self.interpret(&source, &options).inspect(|_| self.warn_if_idle(&source, &options));
         }
-        let module = source.compile(&options)?.bytes;
+        let module = source.compile(&options, &self.flags)?.bytes;
         self.warn_if_idle(&source, &options);
         match self.run(&module) {
             Err(RunError::NotACommand) => Ok(0),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use saxc::{Error, Failure, Options, Output, Program, Sources};
 
-use super::flags::Listing;
+use super::flags::{Flags, Listing};
 use super::{Stop, files};
 
 pub(super) struct Source {
@@ -32,8 +32,12 @@ impl Source {
         Ok(Self { sources, program })
     }
 
-    pub(super) fn compile(&self, options: &Options) -> Result<Output, Stop> {
-        saxc::compile(&self.program, options).map_err(|error| self.explain(error))
+    pub(super) fn compile(&self, options: &Options, flags: &Flags) -> Result<Output, Stop> {
+        let output = match flags.has_places() {
+            true => saxc::compile_with_places(&self.program, options, &self.sources),
+            false => saxc::compile(&self.program, options),
+        };
+        output.map_err(|error| self.explain(error))
     }
 
     pub(super) fn emit(&self, options: &Options, listing: Listing) -> Result<String, Stop> {

@@ -8,6 +8,7 @@ mod exports;
 mod harness;
 mod hosting;
 mod native;
+mod places;
 mod runner;
 mod sizes;
 mod system;

@@ -21,6 +21,10 @@ pub(super) struct Handler {
 
 impl BodyBuilder<'_, '_> {
     pub(super) fn raise(&mut self, exception: VarId, from: Destination) {
+        // A handler that raises its own exception again carries on with the same trace.
+        if self.input.traces && !self.flattener.caught.contains(exception) {
+            self.at.push(saxc_mir::Op::Routine(saxc_mir::Routine::NoteRaise), &[], &[]);
+        }
         let scalars = self.scalars(exception);
         let exception = self.at.wrap_exception(self.input.layout, &mut self.flattener.module.data, &scalars);
         self.unwind(exception, from);

@@ -138,10 +138,10 @@ impl Lowerer<'_, '_> {
     }
 
     fn fail_if(&mut self, condition: Operand, failure: Failure) {
-        let (known, next) = (self.failures.get(&failure).copied(), self.e.code.block());
+        let (known, next) = (self.failures.get(&(failure, self.e.place)).copied(), self.e.code.block());
         let failed = known.unwrap_or_else(|| self.e.code.cold_block());
         self.e.code.branch(condition, failed, next);
-        if self.failures.insert(failure, failed).is_none() {
+        if self.failures.insert((failure, self.e.place), failed).is_none() {
             self.e.code.switch_to(failed);
             self.e.fail(failure);
         }

@@ -100,6 +100,7 @@ impl Stages {
         let (Planned { entries, closures, .. }, LaidOut { program, layout, stack, .. }) =
             (self.planned(), self.laid_out());
         let input = saxc_flatten::Input {
+            traces: false,
             program,
             entries: Some(entries),
             interface: &Interface::default(),
