@@ -3,19 +3,33 @@
 use std::fmt;
 use std::ops::Range;
 
-/// A range of bytes in the program's text.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+use crate::library;
+
+/// A source file: one of the program's, in order, or one of the library's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    User(u16),
+    Library(u16),
+    Nowhere,
+}
+
+/// A range of bytes in a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Span {
+    pub origin: Origin,
     pub start: u32,
     pub end: u32,
 }
 
 impl Span {
-    /// The place of everything in the standard library, which the user's file does not contain.
-    pub const LIBRARY: Span = Span { start: u32::MAX, end: u32::MAX };
+    pub const NOWHERE: Span = Span { origin: Origin::Nowhere, start: 0, end: 0 };
 
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end }
+        Span { end: last.end, ..self }
+    }
+
+    pub fn is_user(self) -> bool {
+        matches!(self.origin, Origin::User(_))
     }
 }
 
@@ -27,7 +41,13 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(span: Span, message: impl Into<String>) -> Self {
-        Error(Box::new((span, message.into())))
+        let mut message = message.into();
+        if let Origin::Library(index) = span.origin {
+            let file = &library::FILES[usize::from(index)];
+            let line = file.text.as_bytes()[..span.start as usize].split(|&byte| byte == b'\n').count();
+            message = format!("in {}, line {line}: {message}", file.path);
+        }
+        Error(Box::new((span, message)))
     }
 
     /// Names a part of OCaml that mini-ml leaves out. `constructs` is a plural.
@@ -40,10 +60,15 @@ impl Error {
         &self.0.1
     }
 
-    /// The bytes of the program's text that are at fault, if the fault has a place.
+    /// The bytes of the file's text that are at fault, if the fault has a place.
     pub fn range(&self) -> Option<Range<usize>> {
         let span = self.0.0;
-        (span != Span::LIBRARY).then_some(span.start as usize..span.end as usize)
+        span.is_user().then_some(span.start as usize..span.end as usize)
+    }
+
+    /// Which file of the [`Project`](crate::Project) is at fault, counting from 0, if the fault has a place.
+    pub fn file(&self) -> Option<usize> {
+        if let Origin::User(index) = self.0.0.origin { Some(index.into()) } else { None }
     }
 }
 

@@ -12,6 +12,13 @@ pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 /// Let-polymorphism can double the size of a type, or the number of specialised functions, with each line.
 pub(crate) const MAX_TYPE_NODES: usize = 20_000_000;
 pub(crate) const MAX_SPECIALISED: usize = 1_000_000;
+pub(crate) const MAX_TYPE_DEPTH: usize = 10 * MAX_NESTING;
+
+/// A functor that applies another twice doubles the program.
+pub(crate) const MAX_APPLICATIONS: usize = 100_000;
+pub(crate) const MAX_COPIED_VARIABLES: usize = 4_000_000;
+
+pub(crate) const MAX_FILES: usize = 10_000;
 
 /// Only the pages that a program needs are ever touched.
 const STACK_BYTES: usize = 512 << 20;
@@ -26,7 +33,7 @@ pub(crate) fn on_large_stack<T: Send>(passes: impl FnOnce() -> Result<T> + Send)
         let thread = std::thread::Builder::new()
             .stack_size(STACK_BYTES)
             .spawn_scoped(scope, passes)
-            .map_err(|error| Error::new(Span::LIBRARY, format!("cannot start the compiler: {error}")))?;
+            .map_err(|error| Error::new(Span::NOWHERE, format!("cannot start the compiler: {error}")))?;
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }

@@ -1,26 +1,45 @@
-(* The newest elements are at the back, in reverse. *)
-type 'a t = { mutable _front : 'a list; mutable _back : 'a list; mutable _count : int }
+(* A chain of mutable links, so that `iter` sees what its function adds, as in OCaml. *)
 
-let create () = { _front = []; _back = []; _count = 0 }
-let clear q = q._front <- []; q._back <- []; q._count <- 0
-let copy q = { q with _count = q._count }
+type 'a t = { mutable _count : int; mutable _first : 'a Chain.t; mutable _last : 'a Chain.t }
+
+exception Empty
+
+let create () = { _count = 0; _first = Chain.End; _last = Chain.End }
+let clear q = q._count <- 0; q._first <- Chain.End; q._last <- Chain.End
 let length q = q._count
 let is_empty q = q._count = 0
-let add x q = q._back <- x :: q._back; q._count <- q._count + 1
+
+let _extend q first last count =
+  (match q._last with Chain.End -> q._first <- first | Chain.Link link -> link.next <- first);
+  q._last <- last;
+  q._count <- q._count + count
+let add x q = let link = Chain.Link { item = x; next = Chain.End } in _extend q link link 1
 let push = add
+let transfer source target =
+  if source._count > 0 then (_extend target source._first source._last source._count; clear source)
 
-let _oldest q =
-  (match q._front with [] -> let back = q._back in q._back <- []; q._front <- List.rev back | _ -> ());
-  q._front
-let peek_opt q = match _oldest q with [] -> None | x :: _ -> Some x
-let take_opt q = match _oldest q with [] -> None | x :: rest -> q._front <- rest; q._count <- q._count - 1; Some x
-let _present = function Some x -> x | None -> failwith "Queue.Empty"
-let peek q = _present (peek_opt q)
-let take q = _present (take_opt q)
-let top = peek and pop = take
+let peek q = match q._first with Chain.End -> raise Empty | Chain.Link link -> link.item
+let top = peek
+let peek_opt q = match q._first with Chain.End -> None | Chain.Link link -> Some link.item
+let take q =
+  match q._first with
+  | Chain.End -> raise Empty
+  | Chain.Link { item; next } ->
+    q._first <- next;
+    q._count <- q._count - 1;
+    if q._count = 0 then q._last <- Chain.End;
+    item
+let pop = take
+let take_opt q = if q._count = 0 then None else Some (take q)
+let drop q = ignore (take q)
 
-let _items q = q._front @ List.rev q._back
-let iter f q = List.iter f (_items q)
-let fold f acc q = List.fold_left f acc (_items q)
-let to_seq q = List.to_seq (_items q)
-let transfer source target = iter (fun x -> add x target) source; clear source
+let fold f acc q =
+  let rec from acc = function Chain.End -> acc | Chain.Link { item; next } -> from (f acc item) next in
+  from acc q._first
+let iter f q = fold (fun () x -> f x) () q
+let copy q = let other = create () in iter (fun x -> add x other) q; other
+let to_seq q =
+  let rec from link () = match link with Chain.End -> Seq.Nil | Chain.Link { item; next } -> Seq.Cons (item, from next) in
+  from q._first
+let add_seq q items = Seq.iter (fun x -> add x q) items
+let of_seq items = let q = create () in add_seq q items; q

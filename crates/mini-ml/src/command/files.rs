@@ -2,14 +2,30 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use saxc::{Diagnostic, Sources, Span};
+use mini_ml::{IntWidth, Project};
+use saxc::{Diagnostic, FileId, Span};
+use saxc_runner::Patient;
 
 use super::Stop;
 
-/// Runs `pass` on the text of a file, and shows its error in its place there.
-pub fn with_source<T>(path: &Path, pass: fn(&str) -> Result<T, mini_ml::Error>) -> Result<T, Stop> {
+pub fn read_project(paths: &[PathBuf], int: IntWidth) -> Result<Project, Stop> {
+    paths.iter().try_fold(Project::new().int(int), |project, path| {
+        Ok(project.file(path.display().to_string(), read(path)?))
+    })
+}
+
+/// Shows `error` in its place.
+pub fn rejection(project: &Project, error: &mini_ml::Error) -> Stop {
+    let Some((file, range)) = error.file().zip(error.range()) else {
+        return Stop::new(Stop::REJECTED, error);
+    };
+    let span = Span::new(FileId(file as u32), range.start as u32, range.end as u32);
+    Stop(Stop::REJECTED, project.sources().render(&Diagnostic::at(span, error.message())))
+}
+
+fn read(path: &Path) -> Result<String, Stop> {
     let name = path.display().to_string();
     let mut bytes = Vec::new();
     // A device or a pipe may never end.
@@ -23,17 +39,11 @@ pub fn with_source<T>(path: &Path, pass: fn(&str) -> Result<T, mini_ml::Error>) 
             format!("{name} has more than {limit} bytes, which is mini-ml's limit"),
         ));
     }
-    let text = saxc::decode(&bytes).map_err(|error| Stop::new(Stop::REJECTED, format!("{name}: {error}")))?;
-    pass(&text).map_err(|error| {
-        let Some(range) = error.range() else { return Stop::new(Stop::REJECTED, format!("{name}: {error}")) };
-        let mut sources = Sources::new();
-        let span = Span::new(sources.add(name, text), range.start as u32, range.end as u32);
-        Stop(Stop::REJECTED, sources.render(&Diagnostic::at(span, error.message())))
-    })
+    saxc::decode(&bytes).map_err(|error| Stop::new(Stop::REJECTED, format!("{name}: {error}")))
 }
 
 pub fn print(bytes: &[u8]) -> Result<(), Stop> {
-    match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()) {
+    match Patient(io::stdout()).write_all(bytes).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Stop::new(Stop::REJECTED, format!("cannot write the output: {error}")))
         }

@@ -2,26 +2,30 @@
 
 mod files;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use mini_ml::IntWidth;
 use saxc::{Memory, Options, Stage, Target};
-use saxc_runner::Runner;
+use saxc_runner::{Input, Runner};
 
-/// Compiles a subset of OCaml to WebAssembly or C. `int` has 32 bits.
+/// Compiles OCaml programs to WebAssembly or C.
 #[derive(Parser)]
 #[command(name = "mini-ml", version, after_help = EXIT_STATUSES)]
 enum Command {
     /// Check a program's syntax and types
-    Check {
-        /// The program
-        file: PathBuf,
-    },
+    Check(Source),
     /// Compile a program and run it
-    Run(Job),
+    Run {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        grants: Grants,
+    },
     /// Compile a program to a file
     Build {
         #[command(flatten)]
@@ -39,9 +43,32 @@ const EXIT_STATUSES: &str = "Exit status: 0, 1 for a rejected program or an unre
                              usage, 3 for a failure at run time.";
 
 #[derive(clap::Args)]
+struct Source {
+    /// The `.ml` and `.mli` files of the program; each module after those that it uses
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The bits of `int`: 32, or 63 as in OCaml
+    #[arg(long, value_name = "BITS", default_value = "32", value_parser = parse_width)]
+    int: IntWidth,
+}
+
+#[derive(clap::Args)]
+struct Grants {
+    /// The program's arguments
+    #[arg(last = true)]
+    args: Vec<OsString>,
+    /// Let the program use the files under this folder
+    #[arg(long = "dir", value_name = "PATH")]
+    dirs: Vec<PathBuf>,
+    /// Give the program this environment variable
+    #[arg(long, value_name = "NAME[=VALUE]")]
+    env: Vec<String>,
+}
+
+#[derive(clap::Args)]
 struct Job {
-    /// The program
-    file: PathBuf,
+    #[command(flatten)]
+    source: Source,
     /// What manages the heap: `rc`, `copying` or `wasm-gc`
     #[arg(long, value_name = "MODEL", default_value_t = Memory::Rc)]
     memory: Memory,
@@ -57,6 +84,14 @@ struct Job {
     /// Show the program as `sax`, or at any later stage of saxc, and do nothing else
     #[arg(long, value_name = "STAGE", value_parser = parse_stage)]
     emit: Option<Stage>,
+}
+
+fn parse_width(bits: &str) -> Result<IntWidth, &'static str> {
+    match bits {
+        "32" => Ok(IntWidth::Bits32),
+        "63" => Ok(IntWidth::Bits63),
+        _ => Err("`int` can have 32 or 63 bits"),
+    }
 }
 
 fn parse_stage(name: &str) -> Result<Stage, saxc::UnknownChoice> {
@@ -86,29 +121,43 @@ impl Job {
             .stats(self.stats)
             .gc_stress(self.gc_stress);
         options.validate().map_err(|error| Stop::new(Stop::USAGE, error))?;
-        let program = files::with_source(&self.file, mini_ml::translate)?;
+        let project = files::read_project(&self.source.files, self.source.int)?;
+        let program = project.translate().map_err(|error| files::rejection(&project, &error))?;
         let bytes = match self.emit {
             Some(stage) => saxc::emit(&program, &options, stage).map(String::into_bytes),
             None => saxc::compile(&program, &options).map(|output| output.bytes),
         };
         bytes.map_err(|error| match error {
             saxc::Error::Options(error) => Stop::new(Stop::USAGE, error),
+            saxc::Error::Rejected(faults) => {
+                let first = faults.first().map(|fault| project.sources().render(fault)).unwrap_or_default();
+                Stop::new(Stop::REJECTED, format!("saxc cannot compile this program:\n{}", first.trim_end()))
+            }
             error => Stop::new(Stop::REJECTED, format!("saxc cannot compile this program: {error}")),
         })
     }
 }
 
+fn run(job: &Job, grants: Grants) -> Result<u8, Stop> {
+    let name = job.source.files.last().into_iter();
+    let runner = Runner::new().stdin(Input::Inherit).args(name).args(grants.args);
+    let runner = grants.env.iter().fold(runner, |runner, setting| runner.env_setting(setting));
+    let runner = grants.dirs.into_iter().fold(runner, Runner::dir);
+    let status = runner.run(&job.compile(Target::Wasm)?, io::stdout(), io::stderr());
+    status.map_err(|error| Stop::new(error.exit_status(), error))
+}
+
 fn execute(command: Command) -> Result<u8, Stop> {
     match command {
-        Command::Check { file } => files::with_source(&file, mini_ml::check)?,
-        Command::Run(job) if job.emit.is_none() => {
-            let status = Runner::new().run(&job.compile(Target::Wasm)?, io::stdout(), io::stderr());
-            return status.map_err(|error| Stop::new(error.exit_status(), error));
+        Command::Check(source) => {
+            let project = files::read_project(&source.files, source.int)?;
+            project.check().map_err(|error| files::rejection(&project, &error))?;
         }
-        Command::Run(job) => files::print(&job.compile(Target::Wasm)?)?,
+        Command::Run { job, grants } if job.emit.is_none() => return run(&job, grants),
+        Command::Run { job, .. } => files::print(&job.compile(Target::Wasm)?)?,
         Command::Build { job, output: None, target } => files::print(&job.compile(target)?)?,
         Command::Build { job, output: Some(output), target } => {
-            if files::are_the_same(&output, &job.file) {
+            if job.source.files.iter().any(|file| files::are_the_same(&output, file)) {
                 return Err(Stop::new(
                     Stop::USAGE,
                     format!("writing {} would overwrite the source", output.display()),

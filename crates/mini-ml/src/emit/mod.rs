@@ -1,108 +1,112 @@
-//! From the monomorphic [IR](crate::ir) to Sax, through saxc's builder.
-//!
-//! Sax has neither globals, nor assignable variables, nor jumps. So a function takes the variables that it
-//! [captures](captures) as extra parameters; a `ref` that stays in its function becomes a new Sax variable
-//! at each assignment, which branches and loops give back next to their result; and a [join point](joins)
-//! is copied to its exits, or else becomes a proc.
+//! From the [IR](crate::ir) to Sax, through saxc's builder.
 
-mod captures;
-mod closures;
 mod control;
-mod frees;
-mod joins;
 mod operations;
-mod scope;
+mod steps;
 mod types;
 
 use saxc::builder::{self as sax, Builder};
 
 use crate::error::{Error, Result, Span};
-use crate::ir::{Fun, Label, Program, Var};
-use crate::limits::too_deep;
-use captures::Captures;
-use control::Join;
-use frees::HandlerFrees;
-use scope::Scope;
+use crate::ir::{Expr, Program, Var};
+use crate::passes::arity::Arities;
+use crate::project::Project;
+use crate::shapes::Shapes;
 use types::Types;
 
-pub fn emit(program: &Program<'_>) -> Result<saxc::Program> {
-    let (builder, captures) = (Builder::new(), Captures::new(program));
+pub fn emit<'s>(
+    program: &Program<'s>,
+    shapes: &mut Shapes<'_, 's>,
+    extensions: &[std::rc::Rc<str>],
+    project: &Project,
+) -> Result<saxc::Program> {
+    let (b, arities) = (Builder::new(), Arities::new(program, shapes));
     let mut emitter = Emitter {
-        b: &builder,
+        b: &b,
         program,
-        types: Types::new(&builder, program),
-        frees: HandlerFrees::new(program, &captures),
-        captures,
-        is_copied: joins::choose_copied(program),
-        joins: (0..program.label_count).map(|_| None).collect(),
-        procs: vec![None; program.functions.len()],
-        undefined: Vec::new(),
-        scope: Scope::new(program.vars.len()),
-        function_name: "",
-        has_unboxed: false,
-        depth: 0,
-        too_deep: false,
+        project,
+        types: Types::new(&b, shapes, arities, extensions, project.int),
+        procs: program.functions.iter().map(|function| b.declare_proc(&function.name)).collect(),
+        locals: vec![None; program.labels.len()],
+        current: vec![None; program.vars.len()],
+        replaced: Vec::new(),
     };
-    emitter.proc(Fun(0));
-    while let Some((function, proc)) = emitter.undefined.pop() {
-        emitter.define(function, proc);
+    b.set_entry_point(emitter.procs[0]);
+    for (index, function) in program.functions.iter().enumerate() {
+        emitter.place(&function.body);
+        let generics: Vec<_> = function
+            .generics
+            .iter()
+            .map(|&param| sax::GenericParam::Type(emitter.types.param(param)))
+            .collect();
+        let (params, body) = emitter.body(&function.params, &function.body);
+        b.define_proc(emitter.procs[index], &generics, &params, emitter.types.get(function.body.ty), body);
+        if function.once {
+            b.mark_once(emitter.procs[index]);
+        }
     }
-    if emitter.too_deep {
-        return Err(too_deep(Span::LIBRARY, "program, with its patterns as tests,"));
-    }
-    builder.finish().map_err(|faults| Error::new(Span::LIBRARY, format!("internal error: {}", faults[0])))
+    emitter.types.finish();
+    b.finish().map_err(|faults| Error::new(Span::NOWHERE, format!("internal error: {}", faults[0])))
 }
 
-struct Emitter<'p> {
-    b: &'p Builder,
-    program: &'p Program<'p>,
-    types: Types<'p>,
-    captures: Captures,
-    frees: HandlerFrees,
-    /// For each label, whether its handler is written out at each exit.
-    is_copied: Vec<bool>,
-    joins: Vec<Option<Join<'p>>>,
-    procs: Vec<Option<sax::Proc>>,
-    undefined: Vec<(Fun, sax::Proc)>,
-    scope: Scope,
-    function_name: &'p str,
-    /// Whether this function has met a reference that needs no cell.
-    has_unboxed: bool,
-    depth: usize,
-    too_deep: bool,
+struct Emitter<'e, 't, 's> {
+    b: &'e Builder,
+    program: &'e Program<'s>,
+    project: &'e Project,
+    types: Types<'e, 't, 's>,
+    procs: Vec<sax::Proc>,
+    locals: Vec<Option<sax::Local>>,
+    /// The Sax variable that each variable stands for here.
+    current: Vec<Option<sax::Var>>,
+    replaced: Vec<(Var, Option<sax::Var>)>,
 }
 
-impl<'p> Emitter<'p> {
-    fn proc(&mut self, function: Fun) -> sax::Proc {
-        *self.procs[function.0].get_or_insert_with(|| {
-            let proc = self.b.declare_proc(self.program.functions[function.0].name);
-            self.undefined.push((function, proc));
-            proc
+impl Emitter<'_, '_, '_> {
+    fn get(&self, var: Var) -> sax::Var {
+        self.current[var.0].expect("a variable is bound before it is used")
+    }
+
+    fn set(&mut self, var: Var, value: sax::Var) {
+        self.replaced.push((var, self.current[var.0].replace(value)));
+    }
+
+    /// Runs `emit`, and then undoes its bindings.
+    fn scoped<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.replaced.len();
+        let result = emit(self);
+        for (var, old) in self.replaced.drain(mark..).rev() {
+            self.current[var.0] = old;
+        }
+        result
+    }
+
+    fn new_vars(&mut self, vars: &[Var]) -> Vec<sax::Var> {
+        vars.iter()
+            .map(|var| self.program.vars[var.0])
+            .map(|(name, ty)| self.b.var(name, self.types.get(ty)))
+            .collect()
+    }
+
+    /// The code for `body`, where `vars` stand for `values`.
+    fn body_with(&mut self, vars: &[Var], values: &[sax::Var], body: &Expr) -> sax::Expr {
+        self.scoped(|emitter| {
+            for (&var, &value) in vars.iter().zip(values) {
+                emitter.set(var, value);
+            }
+            emitter.tail(body)
         })
     }
 
-    fn define(&mut self, id: Fun, proc: sax::Proc) {
-        let function = &self.program.functions[id.0];
-        self.function_name = function.name;
-        self.has_unboxed = false;
-        let params = [&function.params[..], self.captures.of(id)].concat();
-        self.define_proc(proc, &params, &function.body, &[]);
+    fn body(&mut self, params: &[Var], body: &Expr) -> (Vec<sax::Var>, sax::Expr) {
+        let values = self.new_vars(params);
+        let body = self.body_with(params, &values, body);
+        (values, body)
     }
 
-    fn join(&mut self, label: Label) -> &mut Join<'p> {
-        self.joins[label.0].as_mut().expect("an exit is inside its catch")
-    }
-
-    /// A Sax variable for `var`, which stands for it from here on.
-    fn fresh(&mut self, var: Var) -> sax::Var {
-        let fresh = self.b.var(self.program.vars[var.0].0, self.held_type(var));
-        self.scope.set(var, fresh);
-        fresh
-    }
-
-    /// The type of the Sax variable for `var`: its own, or that of its contents if it needs no cell.
-    fn held_type(&self, var: Var) -> sax::Ty {
-        let ty = self.program.vars[var.0].1;
-        if self.captures.is_unboxed(var) { self.types.contents(ty) } else { self.types[ty] }
+    /// Gives the place of `expr` to what is made next.
+    fn place(&self, expr: &Expr) {
+        if let Some(span) = self.project.sax_span(expr.span) {
+            self.b.set_span(span);
+        }
     }
 }

@@ -1,98 +1,115 @@
-//! Constants and operations.
+//! Constants, operations and closures.
 
 use saxc::Builtin;
 use saxc::builder as sax;
 
 use super::Emitter;
-use super::scope::{Steps, tuple};
-use super::types::BOX;
-use crate::ir::{Const, Expr, Kind, Op, Storage, Ty};
+use super::steps::{Steps, tuple, tuple_type};
+use crate::ir::{Const, Expr, Op, Var};
+use crate::shapes::Ty;
 
-impl<'p> Emitter<'p> {
-    pub(super) fn operand(&mut self, expr: &'p Expr, steps: &mut Steps<'p>) -> sax::Var {
-        self.named_operand("t", expr, steps)
-    }
-
-    /// A Sax variable with the value of `expr`. If it has to be a new one, it is called `name`.
-    pub(super) fn named_operand(&mut self, name: &str, expr: &'p Expr, steps: &mut Steps<'p>) -> sax::Var {
-        match &expr.kind {
-            Kind::Var(var) => self.scope.get(*var),
-            Kind::Op(Op::Unpack, record) if self.unboxed(&record[0]).is_some() => {
-                self.operand(&record[0], steps)
-            }
-            Kind::Op(Op::Tuple, items) if items.len() == 1 => self.named_operand(name, &items[0], steps),
-            Kind::Block(statements, last) => {
-                self.statements(statements, steps);
-                self.named_operand(name, last, steps)
-            }
-            _ => {
-                let value = self.value(expr, steps);
-                steps.bind(name, value)
-            }
-        }
-    }
-
-    pub(super) fn operands(&mut self, operands: &'p [Expr], steps: &mut Steps<'p>) -> Vec<sax::Var> {
-        let mut vars: Vec<_> = operands.iter().rev().map(|operand| self.operand(operand, steps)).collect();
-        vars.reverse();
-        vars
-    }
-
-    /// The last step of `expr`. The others are added to `steps`.
-    pub(super) fn value(&mut self, expr: &'p Expr, steps: &mut Steps<'p>) -> sax::Expr {
-        match &expr.kind {
-            Kind::Const(constant) => self.constant(constant, expr.ty),
-            Kind::Var(_) | Kind::Block(..) => self.b.get(self.operand(expr, steps)),
-            Kind::Switch(..) | Kind::Catch(..) => self.nested(expr, steps),
-            Kind::Op(op, operands) => self.operation(*op, operands, expr.ty, steps),
-        }
-    }
-
-    fn constant(&self, constant: &Const, ty: Ty) -> sax::Expr {
-        match *constant {
-            Const::Int(n) => self.b.int(n),
-            Const::Int64(n) => self.b.i64(n),
+impl<'e> Emitter<'e, '_, '_> {
+    pub(super) fn constant(&mut self, value: &Const, ty: Ty) -> sax::Expr {
+        match *value {
+            Const::Integer(n) if self.types.is_wide(ty) => self.b.i64(n),
+            Const::Integer(n) => self.b.int(n as i32),
             Const::Float(x) => self.b.f64(x),
-            Const::String(ref bytes) => self.b.string(bytes),
+            Const::String(ref text) => self.b.string(text),
             Const::Tag(tag) => {
-                self.b.inject(self.types[ty], self.types.constructor(ty, tag).0, self.b.unit())
+                self.b.inject(self.types.get(ty), &self.types.labels(ty)[tag].0, self.b.unit())
             }
         }
     }
 
-    fn operation(&mut self, op: Op, operands: &'p [Expr], ty: Ty, steps: &mut Steps<'p>) -> sax::Expr {
-        let (b, result, args) = (self.b, self.types[ty], self.operands(operands, steps));
-        let builtin = |builtin| b.builtin(result, builtin, args.iter().map(|&arg| b.get(arg)));
+    /// `first` is the type of the first operand.
+    pub(super) fn operation(
+        &mut self,
+        op: &Op,
+        values: &[sax::Var],
+        first: Option<Ty>,
+        ty: Ty,
+        steps: &mut Steps<'e>,
+    ) -> sax::Expr {
+        let (b, result) = (self.b, self.types.get(ty));
+        let args = values.iter().map(|&value| b.get(value));
         match op {
-            Op::Tuple => tuple(b, &args),
-            Op::Construct(tag) => b.inject(result, self.types.constructor(ty, tag).0, b.get(args[0])),
-            Op::Builtin(name) => builtin(name),
-            Op::Pack => match self.types.record(ty).0 {
-                Storage::Inline => b.get(args[0]),
-                Storage::Boxed => b.inject(result, BOX, b.get(args[0])),
-                Storage::Cell => builtin(Builtin::CellNew),
-            },
-            Op::Unpack => match self.types.record(operands[0].ty).0 {
-                Storage::Cell if self.unboxed(&operands[0]).is_none() => builtin(Builtin::CellGet),
-                Storage::Cell | Storage::Inline => b.get(args[0]),
-                Storage::Boxed => {
-                    let fields = b.var("fields", result);
-                    b.case(result, b.get(args[0]), [(BOX, fields, b.get(fields))])
-                }
-            },
-            Op::Store => match self.unboxed(&operands[0]) {
-                Some(reference) => {
-                    self.scope.set(reference, args[1]);
-                    b.unit()
-                }
-                None => builtin(Builtin::CellSet),
-            },
-            Op::Call(function) => self.call(function, &args),
-            Op::Closure(function) => self.known_closure(function, args, ty),
-            Op::Apply => self.apply(args[0], operands[0].ty, &args[1..], ty, steps),
-            Op::Delay(function) => b.thunk(result, self.call(function, &[])),
-            Op::Force => b.force(result, b.get(args[0])),
-            Op::Exit(_) => unreachable!("an exit is in tail position"),
+            Op::Tuple => tuple(b, values),
+            Op::Inject(tag) => b.inject(result, &self.types.labels(ty)[*tag].0, b.get(values[0])),
+            Op::Builtin(Builtin::Convert) if first.is_some_and(|from| self.types.are_alike(from, ty)) => {
+                b.get(values[0])
+            }
+            Op::Builtin(builtin) => b.builtin(result, *builtin, args),
+            Op::Call(function, generics) => {
+                let generics: Vec<_> =
+                    generics.iter().map(|&ty| sax::GenericArg::Type(self.types.get(ty))).collect();
+                b.call(result, self.procs[function.0], &generics, args)
+            }
+            Op::CallLocal(label) | Op::Exit(label) => b.call_local(self.local(*label), args),
+            Op::Apply => self.apply(values[0], first.unwrap_or(ty), &values[1..], steps),
+            Op::Raise => b.raise(result, b.get(values[0])),
+            Op::Wrap => b.builtin(
+                result,
+                Builtin::Shr,
+                [b.builtin(result, Builtin::Shl, [b.get(values[0]), b.i64(1)]), b.i64(1)],
+            ),
+            Op::Within => b.get(values[0]),
         }
+    }
+
+    /// Gives a closure of type `ty` its `args`, as many at a time as it takes.
+    fn apply(
+        &mut self,
+        mut function: sax::Var,
+        mut ty: Ty,
+        mut args: &[sax::Var],
+        steps: &mut Steps<'e>,
+    ) -> sax::Expr {
+        let b = self.b;
+        loop {
+            let (params, result) = self.types.signature(ty);
+            if args.len() < params.len() {
+                let mut missing: Vec<_> =
+                    params[args.len()..].iter().map(|&param| b.var("x", self.types.get(param))).collect();
+                let (param, inner) = self.parameter(&mut missing);
+                let call = b.apply(
+                    self.types.get(result),
+                    b.get(function),
+                    &[],
+                    tuple(b, &[args, &missing].concat()),
+                );
+                let rest = self.types.after(ty, args.len());
+                return b.function(self.types.get(rest), &[], param, inner.finish(call));
+            }
+            let call = b.apply(self.types.get(result), b.get(function), &[], tuple(b, &args[..params.len()]));
+            (args, ty) = (&args[params.len()..], result);
+            if args.is_empty() {
+                return call;
+            }
+            function = steps.bind("f", call);
+        }
+    }
+
+    /// The one parameter of a Sax function that takes `items`, and the steps that take it apart.
+    fn parameter(&mut self, items: &mut [sax::Var]) -> (sax::Var, Steps<'e>) {
+        let mut steps = Steps::new(self.b);
+        let param = if let [only] = *items {
+            only
+        } else {
+            self.b.var("args", tuple_type(self.b, items.iter().map(|item| item.ty())))
+        };
+        steps.split(param, items);
+        (param, steps)
+    }
+
+    pub(super) fn closure(&mut self, params: &[Var], body: &Expr, ty: Ty) -> sax::Expr {
+        let (types, result) = self.types.signature(ty);
+        let (now, later) = params.split_at(types.len());
+        let mut values = self.new_vars(now);
+        let (param, steps) = self.parameter(&mut values);
+        for (&var, value) in now.iter().zip(values) {
+            self.set(var, value);
+        }
+        let inner = if later.is_empty() { self.tail(body) } else { self.closure(later, body, result) };
+        self.b.function(self.types.get(ty), &[], param, steps.finish(inner))
     }
 }

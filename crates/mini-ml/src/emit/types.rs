@@ -1,123 +1,207 @@
-//! ML's types as Sax types, and how many arguments a closure of each type takes at once.
+//! Shapes as Sax types.
 //!
-//! A closure of type `a -> b -> c` is a Sax function from `a * b`, unless some closure of that same type
-//! does work once it has its `a`. Then all of that type take their arguments one by one.
+//! A declared type becomes one definition with parameters, if Sax allows its recursion and no closure in it depends on
+//! them. Otherwise each of its instances gets a definition, which takes the type parameters that occur in it.
 
-use std::ops::Index;
+use std::rc::Rc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use saxc::builder::{self as sax, Builder, Mode};
 
-use super::scope::tuple_type;
-use crate::ir::{Expr, Kind, Op, Program, Shape, Storage, Ty};
+use super::steps::tuple_type;
+use crate::IntWidth;
+use crate::passes::arity::Arities;
+use crate::shapes::{Layout, Name, Shape, Shapes, Storage, Ty};
+use crate::types::{DeclId, Recursion};
 
-/// The label of the one alternative of a boxed record.
-pub const BOX: &str = "record";
+/// The label and the payload of each alternative of a sum.
+type Labels = Rc<[(String, Ty)]>;
 
-pub struct Types<'p> {
-    shapes: &'p [Shape<'p>],
-    sax: Vec<sax::Ty>,
-    /// For each function type, whether some closure of it runs as soon as it has one argument.
-    runs_at_once: Vec<bool>,
+pub struct Types<'e, 't, 's> {
+    b: &'e Builder,
+    shapes: &'e mut Shapes<'t, 's>,
+    arities: Arities,
+    extensions: &'e [Rc<str>],
+    int: IntWidth,
+    made: FxHashMap<Ty, sax::Ty>,
+    params: FxHashMap<Ty, sax::TypeVar>,
+    labels: FxHashMap<Ty, Labels>,
+    /// The one definition of each declared type that can have one.
+    general: FxHashMap<DeclId, Option<sax::TypeName>>,
+    undefined: Vec<(sax::TypeName, Ty, Vec<Ty>)>,
 }
 
-impl Index<Ty> for Types<'_> {
-    type Output = sax::Ty;
-
-    fn index(&self, ty: Ty) -> &sax::Ty {
-        &self.sax[ty.0]
+impl<'e, 't, 's> Types<'e, 't, 's> {
+    pub fn new(
+        b: &'e Builder,
+        shapes: &'e mut Shapes<'t, 's>,
+        arities: Arities,
+        extensions: &'e [Rc<str>],
+        int: IntWidth,
+    ) -> Self {
+        let (made, params, labels, general) = Default::default();
+        Types { b, shapes, arities, extensions, int, made, params, labels, general, undefined: Vec::new() }
     }
-}
 
-pub fn label(constructor: &str) -> &str {
-    match constructor {
-        "[]" => "nil",
-        "::" => "cons",
-        name => name,
+    pub fn is_wide(&self, ty: Ty) -> bool {
+        ty == Ty::INT64 || ty == Ty::NATIVEINT || ty == Ty::INT && self.int == IntWidth::Bits63
     }
-}
 
-impl<'p> Types<'p> {
-    pub fn new(b: &Builder, program: &'p Program<'p>) -> Self {
-        let shapes = &program.shapes;
-        let mut types = Types { shapes, sax: Vec::new(), runs_at_once: vec![false; shapes.len()] };
-        program.functions.iter().for_each(|function| types.find_closures(program, &function.body));
-        let mut declared = Vec::new();
-        for (index, shape) in shapes.iter().enumerate() {
-            types.sax.push(match *shape {
-                Shape::Int => b.int_type(),
-                Shape::Int64 => b.i64_type(),
-                Shape::Float => b.f64_type(),
-                Shape::String => b.string_type(),
-                Shape::Tuple(ref items) => tuple_type(b, items.iter().map(|&item| types[item])),
-                Shape::Array(item) => b.buffer_type(types[item]),
-                Shape::Lazy(value) => b.lazy_type(types[value]),
-                Shape::Arrow(..) => {
-                    let (params, result) = types.signature(Ty(index));
-                    b.function_type(
-                        tuple_type(b, params.into_iter().map(|param| types[param])),
-                        types[result],
-                    )
-                }
-                Shape::Variant(name, _) | Shape::Record(name, ..) => {
-                    declared.push((b.declare_type(name), shape));
-                    b.named_type(declared[declared.len() - 1].0, &[])
-                }
-            });
+    /// Whether these are integers of one width.
+    pub fn are_alike(&self, a: Ty, b: Ty) -> bool {
+        a.is_integer() && b.is_integer() && self.is_wide(a) == self.is_wide(b)
+    }
+
+    pub fn param(&mut self, ty: Ty) -> sax::TypeVar {
+        *self.params.entry(ty).or_insert_with(|| self.b.shared_type_var("a"))
+    }
+
+    pub fn signature(&mut self, ty: Ty) -> (Vec<Ty>, Ty) {
+        self.arities.signature(self.shapes, ty)
+    }
+
+    /// What a function of type `ty` is once it has `count` arguments.
+    pub fn after(&self, ty: Ty, count: usize) -> Ty {
+        self.shapes.uncurry(ty, count).1
+    }
+
+    fn all(&mut self, types: &[Ty]) -> Vec<sax::Ty> {
+        types.iter().map(|&ty| self.get(ty)).collect()
+    }
+
+    fn tuple(&mut self, types: &[Ty]) -> sax::Ty {
+        tuple_type(self.b, self.all(types).into_iter())
+    }
+
+    pub fn get(&mut self, ty: Ty) -> sax::Ty {
+        if let Some(&made) = self.made.get(&ty) {
+            return made;
         }
-        for (name, shape) in declared {
-            let shared_sum = |alternatives: Vec<_>| b.with_mode(Mode::Shared, b.sum_type(alternatives));
-            let body = match *shape {
-                Shape::Variant(_, ref all) => {
-                    shared_sum(all.iter().map(|one| (label(one.name), types[one.payload])).collect())
+        let b = self.b;
+        let made = match self.shapes[ty].clone() {
+            Shape::Basic(DeclId::FLOAT) => b.f64_type(),
+            Shape::Basic(DeclId::STRING) => b.string_type(),
+            Shape::Basic(DeclId::BYTES) => b.bytes_type(),
+            Shape::Basic(_) if self.is_wide(ty) => b.i64_type(),
+            Shape::Basic(_) => b.int_type(),
+            Shape::Param(_) => b.var_type(self.param(ty)),
+            Shape::Tuple(items) => self.tuple(&items),
+            Shape::Array(item) => b.buffer_type(self.get(item)),
+            Shape::Cell(contents) => b.cell_type(self.get(contents)),
+            Shape::Arrow(..) => {
+                let (params, result) = self.signature(ty);
+                b.function_type(self.tuple(&params), self.get(result))
+            }
+            Shape::Slot(_) | Shape::Untied(..) => self.sum(ty),
+            Shape::Data(id, args)
+                if !args.is_empty()
+                    && let Some(name) = self.general(id) =>
+            {
+                b.named_type(name, &self.all(&args))
+            }
+            _ => {
+                let params = self.free_params(ty);
+                let (name, args) = (b.declare_type(self.shapes.name(ty)), self.all(&params));
+                if ty == Ty::EXN {
+                    b.mark_exception(name);
                 }
-                Shape::Record(_, Storage::Boxed, fields) => shared_sum(vec![(BOX, types[fields])]),
-                Shape::Record(_, Storage::Cell, fields) => b.cell_type(types[fields]),
-                Shape::Record(_, Storage::Inline, fields) => types[fields],
-                _ => unreachable!("only variants and records are declared"),
-            };
-            b.define_type(name, &[], body);
-        }
-        types
+                self.undefined.push((name, ty, params));
+                b.named_type(name, &args)
+            }
+        };
+        self.made.insert(ty, made);
+        made
     }
 
-    fn find_closures(&mut self, program: &Program<'_>, expr: &Expr) {
-        if let Kind::Op(Op::Closure(function), given) = &expr.kind {
-            let missing = program.functions[function.0].params.len() - given.len();
-            let last = (1..missing).fold(expr.ty, |ty, _| self.arrow(ty).map_or(ty, |(_, result)| result));
-            self.runs_at_once[last.0] = true;
-        }
-        expr.for_each_child(|_, child| self.find_closures(program, child));
-    }
-
-    fn arrow(&self, ty: Ty) -> Option<(Ty, Ty)> {
-        if let Shape::Arrow(param, result) = self.shapes[ty.0] { Some((param, result)) } else { None }
-    }
-
-    /// The parameters that a closure of type `ty` takes at once, and what it then gives.
-    pub fn signature(&self, mut ty: Ty) -> (Vec<Ty>, Ty) {
-        let mut params = Vec::new();
-        while let Some((param, result)) = self.arrow(ty) {
-            params.push(param);
-            if self.runs_at_once[std::mem::replace(&mut ty, result).0] {
-                break;
+    /// The parameters that a value of `ty` depends on. All the types of one cycle have the same ones.
+    fn free_params(&mut self, ty: Ty) -> Vec<Ty> {
+        let (mut params, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = self.shapes.within(&[ty], Shapes::has_params);
+        while let Some(ty) = pending.pop() {
+            if self.shapes.has_params(ty) && seen.insert(ty) {
+                params.extend(matches!(self.shapes[ty], Shape::Param(_)).then_some(ty));
+                pending.extend(self.shapes[ty].parts());
             }
         }
-        (params, ty)
+        params.sort_unstable();
+        params
     }
 
-    /// The tuple of a record's fields.
-    pub fn contents(&self, record: Ty) -> sax::Ty {
-        self[self.record(record).1]
+    fn general(&mut self, id: DeclId) -> Option<sax::TypeName> {
+        if let Some(&known) = self.general.get(&id) {
+            return known;
+        }
+        let source = self.shapes.source;
+        let params: Vec<_> = source.decl(id).params.iter().map(|_| self.shapes.new_param()).collect();
+        let ty = self.shapes.intern(Shape::Data(id, params.clone().into()));
+        // An open sum may hold an instance of this very type, and then they are recursive.
+        let is_general =
+            self.shapes.within(&[ty], |_, _| true).into_iter().all(|part| match self.shapes[part] {
+                Shape::Arrow(..) => !self.shapes.has_params(part),
+                Shape::Data(id, _) => source.decl(id).recursion == Recursion::Regular,
+                ref shape => !shape.is_open(),
+            });
+        let name = is_general.then(|| self.b.declare_type(self.shapes.name(ty)));
+        self.undefined.extend(name.map(|name| (name, ty, params)));
+        self.general.insert(id, name);
+        name
     }
 
-    pub fn record(&self, ty: Ty) -> (Storage, Ty) {
-        let Shape::Record(_, storage, fields) = self.shapes[ty.0] else { unreachable!("this is a record") };
-        (storage, fields)
+    pub fn labels(&mut self, ty: Ty) -> Labels {
+        if let Some(labels) = self.labels.get(&ty) {
+            return labels.clone();
+        }
+        let (mut labels, mut taken) = (Vec::new(), FxHashSet::default());
+        if let Some(Layout::Record(_, fields)) = self.shapes.layout(ty) {
+            labels.push(("record".to_string(), self.shapes.tuple(&fields)));
+        }
+        for (tag, alternative) in self.shapes.alternatives(ty).iter().enumerate() {
+            let name = match alternative.name {
+                Name::Plain("[]") => "nil",
+                Name::Plain("::") => "cons",
+                Name::Plain(name) => name,
+                Name::Extension(id, _) => {
+                    self.extensions[id.0 as usize].rsplit('.').next().unwrap_or_default()
+                }
+            };
+            let label = name.replace('\'', "_");
+            labels.push((
+                if taken.insert(label.clone()) { label } else { format!("{label}${tag}") },
+                alternative.payload,
+            ));
+        }
+        if labels.is_empty() {
+            labels.push(("never".to_string(), Ty::UNIT));
+        }
+        self.labels.entry(ty).or_insert(labels.into()).clone()
     }
 
-    /// The label of a constructor, and the type of its payload.
-    pub fn constructor(&self, variant: Ty, tag: usize) -> (&'p str, sax::Ty) {
-        let Shape::Variant(_, all) = &self.shapes[variant.0] else { unreachable!("this is a variant") };
-        (label(all[tag].name), self[all[tag].payload])
+    fn sum(&mut self, ty: Ty) -> sax::Ty {
+        let labels = self.labels(ty);
+        let alternatives: Vec<_> =
+            labels.iter().map(|(label, payload)| (label, self.get(*payload))).collect();
+        self.b.with_mode(Mode::Shared, self.b.sum_type(alternatives))
+    }
+
+    /// Defines every type that has been named.
+    pub fn finish(&mut self) {
+        while let Some((name, ty, params)) = self.undefined.pop() {
+            let slot = |types: &mut Self, contents| {
+                let slot = types.shapes.intern(Shape::Slot(contents));
+                types.b.cell_type(types.get(slot))
+            };
+            let body = match self.shapes.layout(ty) {
+                Some(Layout::Record(Storage::Inline, fields)) => self.tuple(&fields),
+                Some(Layout::Record(Storage::Cell, fields)) => self.b.cell_type(self.tuple(&fields)),
+                Some(Layout::Record(Storage::Knot, fields)) => {
+                    let all = self.shapes.tuple(&fields);
+                    slot(self, all)
+                }
+                Some(Layout::Knot(untied)) => slot(self, untied),
+                _ => self.sum(ty),
+            };
+            let params: Vec<_> = params.into_iter().map(|param| self.param(param)).collect();
+            self.b.define_type(name, &params, body);
+        }
     }
 }

@@ -1,122 +1,295 @@
-//! `let`, `let rec` and generalisation.
+//! `let`: generalisation, with the relaxed value restriction.
 
+use std::mem;
 use std::rc::Rc;
 
 use super::Infer;
-use super::pattern::Binders;
-use super::scope::{Definition, Value};
-use super::tree::{Expr, ExprKind, Let, Statement};
-use super::types::Type;
-use crate::error::{Error, Result};
-use crate::syntax::ast;
+use super::pattern::Bound;
+use super::scope::{Definition, Meaning, Value};
+use crate::error::{Error, Result, Span};
+use crate::primitive::Primitive;
+use crate::syntax::ast::{self, Binding, Scheme};
+use crate::tree::{
+    Arm, EarlyUse, Expr, Group, Instance, Kind, Member, Part, Pattern, PatternKind, Statement, VarId,
+};
+use crate::types::{Node, Type};
+
+/// What a value must be like for its type to be generalised, or for it to be computed any number of times.
+#[derive(Clone, Copy, PartialEq)]
+enum Demand {
+    Nonexpansive,
+    Copyable,
+}
+
+pub fn identity(params: &[Type]) -> Instance {
+    params.iter().map(|&param| (param, param)).collect()
+}
 
 impl<'s> Infer<'s> {
-    /// Checks a statement, and leaves what it binds in scope.
-    pub(super) fn statement(&mut self, statement: &ast::Statement<'s>) -> Result<Vec<Statement>> {
-        match statement {
-            ast::Statement::Do(expr) => {
-                // At the top level, this keeps an inner `let` from generalising the phrase's `'a`.
-                self.types.level += 1;
-                let expr = self.infer(expr)?;
-                self.types.level -= 1;
-                Ok(vec![Statement::Do(expr)])
-            }
-            ast::Statement::Open(module) => self.open(module).map(|()| Vec::new()),
-            ast::Statement::Let { recursive: false, bindings } => self.parallel_bindings(bindings),
-            ast::Statement::Let { recursive: true, bindings } => Ok(vec![self.recursive_bindings(bindings)?]),
+    /// Puts in scope a variable that is not polymorphic.
+    pub(super) fn bind_var(&mut self, var: VarId) {
+        let value =
+            Value { ty: self.var_type(var), definition: Definition::Var(var), instance: Rc::default() };
+        self.scope.bind(self.vars[var.0 as usize].name, Meaning::Value(value));
+    }
+
+    pub(super) fn export_var(&mut self, var: VarId, params: &[Type]) {
+        let value =
+            Value { ty: self.var_type(var), definition: Definition::Var(var), instance: identity(params) };
+        self.export(self.vars[var.0 as usize].name, Meaning::Value(value));
+    }
+
+    pub(super) fn define(&mut self, group: Group<'s>) {
+        let group = Rc::new(group);
+        if !self.site.in_expression {
+            self.globals.extend(group.members.iter().map(|member| (member.var, group.clone())));
+        }
+        self.statements.push(Statement::Define(group));
+    }
+
+    fn define_one(&mut self, var: VarId, params: Vec<Type>, value: Expr<'s>) {
+        let copyable = self.is_copyable(&value);
+        self.define(Group {
+            params,
+            members: vec![Member { var, value, early: EarlyUse::Never }],
+            recursive: false,
+            copyable,
+        });
+    }
+
+    /// Defines a variable that no name refers to.
+    pub(super) fn define_hidden(&mut self, name: &'s str, value: Expr<'s>) -> VarId {
+        let var = self.new_var(name, value.ty);
+        self.define_one(var, Vec::new(), value);
+        var
+    }
+
+    /// Checks the right side of a definition.
+    pub(super) fn within<T>(
+        &mut self,
+        pattern: Option<&ast::Pattern<'s>>,
+        check: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer = mem::replace(&mut self.site.in_expression, true);
+        if !outer {
+            self.site.definition =
+                if let Some(ast::PatternKind::Var(name)) = pattern.map(|p| &p.kind) { name } else { "" };
+        }
+        let result = check(self);
+        self.site.in_expression = outer;
+        result
+    }
+
+    pub(super) fn evaluate(&mut self, expr: &ast::Expr<'s>) -> Result<()> {
+        let value = self.inner(|infer| infer.within(None, |infer| infer.infer(expr)))?;
+        let pattern = Pattern { kind: PatternKind::Any, ty: value.ty, span: value.span };
+        self.statements.push(Statement::Match(Rc::new((pattern, value))));
+        Ok(())
+    }
+
+    /// The rigid variables of an explicitly polymorphic type, and that type.
+    pub(super) fn rigid_scheme(&mut self, scheme: &Scheme<'s>) -> Result<(Vec<Type>, Type)> {
+        let name = |var: &&'s str| if scheme.locally_abstract { *var } else { "" };
+        let vars: Vec<_> = scheme.vars.iter().map(|var| self.types.add(Node::Rigid(name(var)))).collect();
+        let ty = self.scheme_at(scheme, &vars)?;
+        Ok((vars, ty))
+    }
+
+    pub(super) fn scheme_at(&mut self, scheme: &Scheme<'s>, vars: &[Type]) -> Result<Type> {
+        if scheme.locally_abstract {
+            self.with_abstracts(&scheme.vars, vars, |infer| infer.type_expr(&scheme.ty))
+        } else {
+            self.with_quantified(&scheme.vars, vars, |infer| infer.type_expr(&scheme.ty))
         }
     }
 
-    /// The variables of `ty` that nothing outside the `let` just left can see.
-    pub(super) fn generalise(&mut self, ty: Type) -> Rc<[Type]> {
-        let (outer, mut quantified) = (self.types.level, Vec::new());
-        self.types.for_each_var(ty, |var, level| quantified.extend((*level > outer).then_some(var)));
-        quantified.into()
+    /// Checks the value of a binding, whose scheme has the `rigid` variables.
+    pub(super) fn bound_value(
+        &mut self,
+        binding: &Binding<'s>,
+        rigid: &[Type],
+        ty: Type,
+    ) -> Result<Expr<'s>> {
+        let names = binding
+            .scheme
+            .as_ref()
+            .filter(|scheme| scheme.locally_abstract)
+            .map_or(&[][..], |scheme| &scheme.vars);
+        // A body may name the variables of `'a. t` too, which OCaml allows when it makes no difference.
+        let quantified = binding
+            .scheme
+            .as_ref()
+            .filter(|scheme| !scheme.locally_abstract)
+            .map_or(&[][..], |scheme| &scheme.vars);
+        self.within(Some(&binding.pattern), |infer| {
+            infer.with_abstracts(names, rigid, |infer| {
+                infer.with_quantified(quantified, rigid, |infer| infer.check(&binding.value, ty))
+            })
+        })
     }
 
-    /// The relaxed value restriction: a computed value is polymorphic only in what it never consumes.
-    fn restrict(&mut self, value: &Expr) {
-        if !value.is_value(&self.types) {
-            let (outer, consumed) = (self.types.level, self.types.consumed_parts(value.ty));
-            self.types.for_each_var(consumed, |_, level| *level = outer.min(*level));
+    pub(super) fn require_general(&self, rigid: &[Type], span: Span) -> Result<()> {
+        if rigid.iter().all(|&var| self.types.is_young(var)) {
+            return Ok(());
         }
+        Err(Error::new(span, "this value is computed, so it is less general than its annotation"))
     }
 
-    fn parallel_bindings(&mut self, bindings: &[ast::Binding<'s>]) -> Result<Vec<Statement>> {
-        self.types.level += 1;
-        let mut checked = Vec::new();
+    pub(super) fn let_bindings(&mut self, bindings: &[Binding<'s>]) -> Result<()> {
+        let (mut bound, mut checked) = (Bound::default(), Vec::new());
         for binding in bindings {
-            let (ty, mut binders) = (self.types.fresh(), Binders::default());
-            let pattern = self.pattern(&binding.pattern, ty, &mut binders)?;
-            checked.push((
-                pattern,
-                binders.into_vars(),
-                self.check(&binding.value, ty)?,
-                binding.pattern.span,
-            ));
-        }
-        self.types.level -= 1;
-        checked.iter().for_each(|(_, _, value, _)| self.restrict(value));
-        let mut statements = Vec::new();
-        for (pattern, vars, value, span) in checked {
-            let quantified = self.generalise(value.ty);
-            self.check_limits(span)?;
-            for &(var, ty) in &vars {
-                let definition = match value.kind {
-                    // `let ( +! ) = Int64.add` is then as cheap as `Int64.add`.
-                    ExprKind::Primitive(primitive, arity) => Definition::Primitive(primitive, arity),
-                    _ => Definition::Var(var),
+            let start = bound.vars.len();
+            let (pattern, value, rigid) = self.inner(|infer| {
+                let (rigid, ty) = match &binding.scheme {
+                    Some(scheme) => infer.rigid_scheme(scheme)?,
+                    None => (Vec::new(), infer.types.fresh()),
                 };
-                let meaning = Value { definition, quantified: Some(quantified.clone()), ty };
-                self.scope.values.bind(self.var_names[var.0 as usize], meaning);
+                // A value tells a pattern with constructors which type they are from.
+                if matches!(
+                    binding.pattern.kind,
+                    ast::PatternKind::Construct(..) | ast::PatternKind::Record(_)
+                ) && infer.site.in_expression
+                {
+                    let value = infer.bound_value(binding, &rigid, ty)?;
+                    return Ok((infer.pattern(&binding.pattern, ty, &mut bound)?, value, rigid));
+                }
+                let pattern = infer.pattern(&binding.pattern, ty, &mut bound)?;
+                Ok((pattern, infer.bound_value(binding, &rigid, ty)?, rigid))
+            })?;
+            if bound.has_tags {
+                self.close_rows(vec![&pattern]);
             }
-            statements.push(Statement::Let(Let { quantified, pattern, vars, value, span }));
-        }
-        Ok(statements)
-    }
-
-    fn recursive_bindings(&mut self, bindings: &[ast::Binding<'s>]) -> Result<Statement> {
-        self.types.level += 1;
-        let mut binders = Binders::default();
-        for binding in bindings {
-            let ty = self.types.fresh();
-            if self.pattern(&binding.pattern, ty, &mut binders)?.as_variable().is_none() {
-                return Err(Error::new(binding.pattern.span, "`let rec` can only define variables"));
+            if !self.is_nonexpansive(&value) {
+                self.types.weaken(value.ty);
             }
+            self.require_general(&rigid, value.span)?;
+            checked.push((pattern, value, bound.vars[start..].to_vec()));
         }
-        let vars = binders.into_vars();
-        let mark = self.scope.mark();
-        for (&(var, ty), binding) in vars.iter().zip(bindings) {
-            self.bind_monomorphic(self.var_names[var.0 as usize], var, ty);
-            self.assume_annotations(&binding.value, ty)?;
-        }
-        let mut typed = Vec::new();
-        for (&(var, ty), binding) in vars.iter().zip(bindings) {
-            typed.push((var, self.check(&binding.value, ty)?));
-        }
-        self.scope.leave(mark);
-        self.types.level -= 1;
-        typed.iter().for_each(|(_, value)| self.restrict(value));
-        let all = self.types.tuple(&vars.iter().map(|&(_, ty)| ty).collect::<Vec<_>>());
-        let quantified = self.generalise(all);
-        self.check_limits(bindings[0].pattern.span)?;
-        for (var, ty) in vars {
-            let value = Value { definition: Definition::Var(var), quantified: Some(quantified.clone()), ty };
-            self.scope.values.bind(self.var_names[var.0 as usize], value);
-        }
-        Ok(Statement::LetRec { quantified, bindings: typed })
-    }
-
-    /// Gives a recursive function its declared result type before any use of it is seen.
-    fn assume_annotations(&mut self, mut value: &ast::Expr<'s>, mut ty: Type) -> Result<()> {
-        while let ast::ExprKind::Function(arms) = &value.kind {
-            ty = self.expect_function(ty, value.span)?.1;
-            value = &arms[0].body;
-        }
-        if let ast::ExprKind::Annotated(_, annotation) = &value.kind {
-            let declared = self.annotation(annotation)?;
-            self.unify(declared, ty, "expression", value.span)?;
+        let types: Vec<_> = bound.vars.iter().map(|&var| self.var_type(var)).collect();
+        let all = self.types.generalise(types);
+        self.within_limits(bindings[0].pattern.span)?;
+        for (pattern, value, vars) in checked {
+            // A named type variable can be shared by the bindings of one `let .. and`.
+            let own: Vec<_> = match bindings {
+                [_] => all.clone(),
+                _ => all
+                    .iter()
+                    .copied()
+                    .filter(|&param| {
+                        vars.iter().any(|&var| self.types.mentions(self.vars[var.0 as usize].ty, param))
+                    })
+                    .collect(),
+            };
+            self.bind_pattern(pattern, value, &vars, own);
         }
         Ok(())
+    }
+
+    fn bind_pattern(&mut self, pattern: Pattern<'s>, value: Expr<'s>, vars: &[VarId], params: Vec<Type>) {
+        if let Some(var) = pattern.as_variable() {
+            if let Kind::Var(original, _) = value.kind
+                && let Some(&printer) = self.printers.get(&original).filter(|_| !params.is_empty())
+            {
+                self.printers.insert(var, printer);
+            }
+            self.export_var(var, &params);
+            return self.define_one(var, params, value);
+        }
+        if vars.is_empty() || params.is_empty() && self.site.in_expression {
+            self.statements.push(Statement::Match(Rc::new((pattern, value))));
+            for &var in vars {
+                self.export_var(var, &[]);
+            }
+            return;
+        }
+        // `let p = e` is `let all = match e with p -> (x, y)`, and then `let x = fst all` and `let y = snd all`.
+        let (span, ty) =
+            (pattern.span, self.types.tuple(vars.iter().map(|var| self.vars[var.0 as usize].ty)));
+        let body =
+            Expr { kind: Kind::Tuple(vars.iter().map(|&var| self.get(var, span)).collect()), ty, span };
+        let arms = vec![Arm { pattern, guard: None, body }];
+        // The block keeps a tuple from being evaluated as the subject of a `match` is.
+        let value = Expr { ty: value.ty, span: value.span, kind: Kind::Block(Vec::new(), Box::new(value)) };
+        let all = self.new_var("parts", ty);
+        self.define_one(
+            all,
+            params.clone(),
+            Expr { kind: Kind::Match { subject: Box::new(value), arms, handlers: Vec::new() }, ty, span },
+        );
+        for (index, &inner) in vars.iter().enumerate() {
+            let whole = Expr { kind: Kind::Var(all, identity(&params)), ty, span };
+            let var = self.new_var(self.vars[inner.0 as usize].name, self.var_type(inner));
+            self.define_one(
+                var,
+                params.clone(),
+                Expr { kind: Kind::Field(Box::new(whole), index), ty: self.var_type(var), span },
+            );
+            self.export_var(var, &params);
+        }
+    }
+
+    pub(super) fn is_nonexpansive(&mut self, expr: &Expr<'s>) -> bool {
+        self.meets(expr, Demand::Nonexpansive)
+    }
+
+    pub(super) fn is_copyable(&mut self, expr: &Expr<'s>) -> bool {
+        self.meets(expr, Demand::Copyable)
+    }
+
+    fn meets(&mut self, expr: &Expr<'s>, demand: Demand) -> bool {
+        let (mut pending, copied) = (vec![Part::Expr(expr)], demand == Demand::Copyable);
+        while let Some(part) = pending.pop() {
+            let expr = match part {
+                Part::Expr(expr) => expr,
+                Part::Pattern(pattern) if copied && !self.can_wait(pattern) => return false,
+                Part::Pattern(_) => continue,
+                Part::Group(group) if group.copyable => continue,
+                Part::Group(_) if copied => return false,
+                Part::Group(_) => {
+                    part.push_children(&mut pending);
+                    continue;
+                }
+            };
+            let mut is_mutable = |ty, index: Option<usize>| {
+                let fields = self.types.head_decl(ty).map(|id| self.types.fields(id)).unwrap_or_default();
+                fields
+                    .iter()
+                    .enumerate()
+                    .any(|(at, field)| field.mutable && index.is_none_or(|index| index == at))
+            };
+            match &expr.kind {
+                Kind::Function(..) | Kind::Scanner(_) => {}
+                Kind::Record(..) if is_mutable(expr.ty, None) => return false,
+                Kind::Field(record, index) if copied && is_mutable(record.ty, Some(*index)) => return false,
+                Kind::Array(items) if !items.is_empty() => return false,
+                Kind::Fail(_) | Kind::Stamp if copied => return false,
+                Kind::Lazy(call) => match &call.kind {
+                    Kind::Apply(_, args) if matches!(args[0].kind, Kind::Function(..)) => {
+                        Part::Expr(&args[0]).push_children(&mut pending)
+                    }
+                    Kind::Apply(..) => {}
+                    _ => return false,
+                },
+                Kind::Apply(function, args)
+                    if !copied && matches!(function.kind, Kind::Primitive(Primitive::Raise, _)) =>
+                {
+                    pending.extend(args.iter().map(Part::Expr));
+                }
+                Kind::Apply(..) | Kind::SetField(..) | Kind::While(_) | Kind::For { .. } => return false,
+                Kind::If(parts) if !copied => pending.extend(parts[1..].iter().map(Part::Expr)),
+                Kind::Block(statements, last) if !copied => {
+                    let is_effect = |statement: &&Statement<'s>| matches!(statement, Statement::Match(both) if both.0.is_any());
+                    pending.extend(
+                        statements
+                            .iter()
+                            .filter(|statement| !is_effect(statement))
+                            .flat_map(Statement::parts),
+                    );
+                    pending.push(Part::Expr(last));
+                }
+                _ => part.push_children(&mut pending),
+            }
+        }
+        true
     }
 }

@@ -1,221 +1,338 @@
-//! Type declarations, annotations and `external`s.
+//! Declarations of types, exceptions and extensions.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::mem;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 use super::Infer;
-use super::scope::{Definition, Member, Value};
-use super::types::{Body, Constructor, Decl, DeclId, Field, Head, Type};
+use super::scope::{self, Meaning};
+use super::type_expr::NamedVars;
 use crate::error::{Error, Result, Span};
-use crate::primitive::Primitive;
-use crate::syntax::ast::{self, ConstructorArgs, TypeBody, TypeExpr};
+use crate::syntax::ast::{
+    ConstructorArgs, ConstructorDecl, Declaration, FieldDecl, Path, TypeBody, TypeDecl, TypeExpr, TypeParam,
+};
+use crate::tree::{self, Expr, ExtensionId};
+use crate::types::{Constructor, Decl, DeclId, Field, Kind, Node, Type, Variance};
 
-/// The type variables that may be mentioned: a declaration's parameters, or in an annotation any at all.
-type Params<'a, 's> = Option<&'a FxHashMap<&'s str, Type>>;
-
-/// `'a` belongs to its whole top-level phrase, so only that phrase's `let` may generalise it.
-const PHRASE_LEVEL: u32 = 1;
-
-fn require_distinct<'s>(kind: &str, names: impl Iterator<Item = (&'s str, Span)>) -> Result<()> {
-    let mut seen = FxHashSet::default();
-    match names.into_iter().find(|(name, _)| !seen.insert(*name)) {
-        Some((name, span)) => Err(Error::new(span, format!("the {kind} `{name}` is declared twice"))),
-        None => Ok(()),
-    }
-}
-
-fn mentioned_names<'s>(ty: &TypeExpr<'s>, names: &mut Vec<&'s str>) {
-    match ty {
-        TypeExpr::Any(_) | TypeExpr::Var(..) => {}
-        TypeExpr::Named(path, args) => {
-            names.extend(path.module.is_none().then_some(path.name));
-            args.iter().for_each(|arg| mentioned_names(arg, names));
-        }
-        TypeExpr::Tuple(items) => items.iter().for_each(|item| mentioned_names(item, names)),
-        TypeExpr::Arrow(from, to) => [from, to].into_iter().for_each(|side| mentioned_names(side, names)),
-    }
-}
-
-/// Orders a group of declarations so that each abbreviation is defined before it has to be expanded.
-fn expansion_order(decls: &[ast::TypeDecl<'_>]) -> Result<Vec<usize>> {
-    let is_alias = |&index: &usize| matches!(decls[index].body, TypeBody::Alias(_));
-    let aliases: FxHashMap<_, _> = (0..decls.len()).filter(is_alias).map(|i| (decls[i].name, i)).collect();
-    let mut waits_for = vec![0; decls.len()];
-    let mut users = vec![Vec::new(); decls.len()];
-    for (index, decl) in decls.iter().enumerate() {
-        let TypeBody::Alias(ty) = &decl.body else { continue };
-        let mut names = Vec::new();
-        mentioned_names(ty, &mut names);
-        for &used in names.iter().filter_map(|name| aliases.get(name)) {
-            waits_for[index] += 1;
-            users[used].push(index);
-        }
-    }
-    let mut ready: Vec<_> = (0..decls.len()).filter(|i| is_alias(i) && waits_for[*i] == 0).collect();
-    let mut order = Vec::new();
-    while let Some(index) = ready.pop() {
-        order.push(index);
-        for &user in &users[index] {
-            waits_for[user] -= 1;
-            ready.extend((waits_for[user] == 0).then_some(user));
-        }
-    }
-    if let Some((decl, _)) = decls.iter().zip(waits_for).find(|(_, count)| *count > 0) {
-        return Err(Error::new(decl.span, format!("the type abbreviation `{}` is cyclic", decl.name)));
-    }
-    order.extend((0..decls.len()).filter(|i| !is_alias(i)));
-    Ok(order)
+/// Whether a declaration is part of a structure or only describes one.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Definition,
+    Specification,
 }
 
 impl<'s> Infer<'s> {
-    pub(super) fn annotation(&mut self, ty: &TypeExpr<'s>) -> Result<Type> {
-        self.type_expr(ty, None)
-    }
-
-    fn type_exprs(&mut self, types: &[TypeExpr<'s>], params: Params<'_, 's>) -> Result<Vec<Type>> {
-        types.iter().map(|ty| self.type_expr(ty, params)).collect()
-    }
-
-    fn type_expr(&mut self, ty: &TypeExpr<'s>, params: Params<'_, 's>) -> Result<Type> {
-        Ok(match (ty, params) {
-            (TypeExpr::Any(_), None) => self.types.fresh(),
-            (TypeExpr::Any(span), Some(_)) => {
-                return Err(Error::new(*span, "`_` cannot stand in a declaration"));
-            }
-            (TypeExpr::Var(name, _), None) => {
-                *self.named_type_vars.entry(name).or_insert_with(|| self.types.fresh_at(PHRASE_LEVEL))
-            }
-            (TypeExpr::Var(name, span), Some(params)) => *params
-                .get(name)
-                .ok_or_else(|| Error::new(*span, format!("unbound type variable `'{name}`")))?,
-            (TypeExpr::Tuple(items), _) => {
-                let items = self.type_exprs(items, params)?;
-                self.types.tuple(&items)
-            }
-            (TypeExpr::Arrow(from, to), _) => {
-                let (from, to) = (self.type_expr(from, params)?, self.type_expr(to, params)?);
-                self.types.arrow(from, to)
-            }
-            (TypeExpr::Named(path, args), _) => {
-                let id = self.lookup_type(path)?;
-                let args = self.type_exprs(args, params)?;
-                let (wanted, given) = (self.types.decl(id).params.len(), args.len());
-                if wanted != given {
-                    let message =
-                        format!("the type `{path}` takes {wanted} argument(s), but has {given} here");
-                    return Err(Error::new(path.span, message));
+    pub(super) fn declaration(&mut self, declaration: &Declaration<'s>, role: Role) -> Result<()> {
+        match declaration {
+            Declaration::Types { recursive, decls } => self.type_decls(decls, *recursive),
+            Declaration::Extend { ty, params, constructors } => constructors
+                .iter()
+                .try_for_each(|constructor| self.extension(ty.as_ref(), params, constructor, role)),
+            Declaration::ModuleType(name, ty) => {
+                if !self.site.in_copy {
+                    self.without_code(|infer| infer.module_type(ty))?;
                 }
-                self.check_limits(path.span)?;
-                match self.types.decl(id).body {
-                    Body::Alias(body) => self.types.member(id, &args, body),
-                    _ => self.types.named(id, &args),
-                }
+                self.export(name, Meaning::ModuleType(ty.clone(), self.scope.here()));
+                Ok(())
             }
-        })
-    }
-
-    fn new_decl(&mut self, name: &'s str, params: Vec<Type>, body: Body<'s>) -> DeclId {
-        self.types.decls.push(Decl { name, covariant: vec![true; params.len()], params, body });
-        DeclId(self.types.decls.len() as u32 - 1)
-    }
-
-    pub(super) fn declare_types(&mut self, decls: &[ast::TypeDecl<'s>]) -> Result<()> {
-        require_distinct("type", decls.iter().map(|decl| (decl.name, decl.span)))?;
-        let mut ids = Vec::new();
-        for decl in decls {
-            let params = decl.params.iter().map(|_| self.types.fresh()).collect();
-            ids.push(self.new_decl(decl.name, params, Body::Abstract));
-            self.scope.types.bind(decl.name, ids[ids.len() - 1]);
-        }
-        for index in expansion_order(decls)? {
-            self.types.decl_mut(ids[index]).body = self.type_body(&decls[index], ids[index])?;
-        }
-        // Inline records have added declarations of their own.
-        let all = ids[0].0..self.types.decls.len() as u32;
-        while all.clone().rev().filter(|&id| self.restrict_variance(DeclId(id))).count() > 0 {}
-        ids.into_iter().for_each(|id| self.bind_members(id));
-        Ok(())
-    }
-
-    pub(super) fn bind_members(&mut self, id: DeclId) {
-        for (index, constructor) in self.types.constructors(id).iter().enumerate() {
-            self.scope.constructors.bind(constructor.name, Member(id, index));
-        }
-        for (index, field) in self.types.fields(id).iter().enumerate() {
-            self.scope.fields.bind(field.name, Member(id, index));
         }
     }
 
-    fn type_body(&mut self, decl: &ast::TypeDecl<'s>, id: DeclId) -> Result<Body<'s>> {
-        let vars = self.types.decl(id).params.clone();
-        let params: FxHashMap<_, _> = decl.params.iter().copied().zip(vars.iter().copied()).collect();
-        let params = Some(&params);
-        Ok(match &decl.body {
-            TypeBody::Abstract => Body::Abstract,
-            TypeBody::Alias(ty) => Body::Alias(self.type_expr(ty, params)?),
-            TypeBody::Record(fields) => self.record_body(fields, params)?,
-            TypeBody::Variant(declared) => {
-                require_distinct("constructor", declared.iter().map(|each| (each.name, each.span)))?;
-                let mut constructors = Vec::new();
-                for &ast::ConstructorDecl { name, ref args, .. } in declared {
-                    let args = match args {
-                        ConstructorArgs::Positional(args) => self.type_exprs(args, params)?,
-                        ConstructorArgs::Record(fields) => {
-                            let body = self.record_body(fields, params)?;
-                            let record = self.new_decl(name, vars.clone(), body);
-                            vec![self.types.named(record, &vars)]
-                        }
-                    };
-                    let payload = if let [only] = args[..] { only } else { self.types.tuple(&args) };
-                    constructors.push(Constructor { name, arity: args.len(), payload });
-                }
-                Body::Variant(constructors)
-            }
-        })
+    fn generic_vars(&mut self, count: usize) -> Rc<[Type]> {
+        self.types.level += 1;
+        let vars: Vec<_> = (0..count).map(|_| self.types.fresh()).collect();
+        self.types.level -= 1;
+        self.types.generalise(vars).into()
     }
 
-    fn record_body(&mut self, fields: &[ast::FieldDecl<'s>], params: Params<'_, 's>) -> Result<Body<'s>> {
-        require_distinct("field", fields.iter().map(|field| (field.name, field.span)))?;
-        let fields = fields.iter().map(|&ast::FieldDecl { name, mutable, ref ty, .. }| {
-            Ok(Field { name, mutable, ty: self.type_expr(ty, params)? })
-        });
-        fields.collect::<Result<_>>().map(Body::Record)
-    }
-
-    /// Finds parameters that are not covariant after all, and says whether there were any.
-    fn restrict_variance(&mut self, id: DeclId) -> bool {
-        if self.types.decl(id).params.is_empty() {
-            return false;
+    /// A declaration that as yet has only a name and parameters.
+    fn blank(&mut self, name: &str, arity: usize) -> Decl<'s> {
+        let hidden = self.site.abstracts.len();
+        // Messages leave out the module of the file, as OCaml's do within it.
+        let modules = self.site.path.split_once('.').map_or("", |(_, inner)| inner);
+        let (name, params) = (format!("{modules}{name}").into(), self.generic_vars(hidden + arity));
+        Decl {
+            name,
+            variance: vec![Variance::default(); params.len()].into(),
+            params,
+            hidden,
+            ..Decl::default()
         }
-        let mut parts: Vec<_> = self.types.constructors(id).iter().map(|each| each.payload).collect();
-        let fields: Vec<_> = self.types.fields(id).iter().map(|field| (field.mutable, field.ty)).collect();
-        for (mutable, ty) in fields {
-            parts.push(if mutable { self.types.named(DeclId::ARRAY, &[ty]) } else { ty });
-        }
-        let whole = self.types.tuple(&parts);
-        let consumed = self.types.consumed_parts(whole);
-        let mut vars = FxHashSet::default();
-        self.types.for_each_var(consumed, |var, _| _ = vars.insert(var));
-        let decl = self.types.decl_mut(id);
-        let covariant: Vec<_> = decl.params.iter().map(|param| !vars.contains(param)).collect();
-        std::mem::replace(&mut decl.covariant, covariant) != decl.covariant
     }
 
-    pub(super) fn declare_external(
+    /// Runs `read` where the parameters of `id` are in scope, under the `written` names.
+    pub(super) fn inside<T>(
         &mut self,
-        name: &'s str,
-        ty: &TypeExpr<'s>,
-        primitive: &[u8],
-    ) -> Result<()> {
-        let primitive = Primitive::named(primitive)
-            .ok_or_else(|| Error::new(Span::LIBRARY, format!("`{name}` is not a primitive")))?;
-        let ty = self.annotation(ty)?;
-        let result =
-            |&ty: &Type| self.types.view(ty).filter(|view| view.0 == Head::Arrow).map(|view| view.1[1]);
-        let arity = std::iter::successors(Some(ty), result).count() - 1;
-        let quantified = Some(self.generalise(ty));
-        self.scope
-            .values
-            .bind(name, Value { definition: Definition::Primitive(primitive, arity), quantified, ty });
+        id: DeclId,
+        written: &[TypeParam<'s>],
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let Decl { params, hidden, .. } = self.types.decl(id).clone();
+        let bound = written.iter().map(|param| param.name).zip(params[hidden..].iter().copied()).collect();
+        let outer = mem::replace(&mut self.site.abstracts, params[..hidden].to_vec());
+        let result = self.inner(|infer| infer.with_named(NamedVars { bound, level: None }, read));
+        self.site.abstracts = outer;
+        result
+    }
+
+    /// A type that a declaration mentions.
+    pub(super) fn part(&mut self, ty: &TypeExpr<'s>) -> Result<Type> {
+        if let TypeExpr::Alias(_, name, span) = ty
+            && self.site.named.bound.iter().any(|entry| entry.0 == *name)
+        {
+            return Err(Error::outside_subset(*span, "type constraints"));
+        }
+        let ty = self.type_expr(ty)?;
+        self.types.level -= 1;
+        self.types.generalise([ty]);
+        self.types.level += 1;
+        Ok(ty)
+    }
+
+    pub(super) fn type_decls(&mut self, decls: &[TypeDecl<'s>], recursive: bool) -> Result<()> {
+        distinct("type", decls.iter().map(|decl| (decl.name, decl.span)))?;
+        let mut group = Vec::new();
+        for written in decls {
+            let named = written.params.iter().filter(|param| param.name != "_");
+            distinct("type parameter", named.map(|param| (param.name, written.span)))?;
+            let mut decl =
+                Decl { private: written.private, ..self.blank(written.name, written.params.len()) };
+            if written.manifest.is_none() && matches!(written.body, TypeBody::Abstract | TypeBody::Extensible)
+            {
+                let hidden = std::iter::repeat_n("", decl.hidden);
+                decl.variance =
+                    hidden.chain(written.params.iter().map(|param| param.sign)).map(variance).collect();
+            }
+            group.push(self.new_decl(decl));
+        }
+        let ids = group.clone();
+        let bind_all = |infer: &mut Self| {
+            for (written, &id) in decls.iter().zip(&ids) {
+                infer.export(written.name, Meaning::Type(id));
+            }
+        };
+        if recursive {
+            bind_all(self);
+        }
+        self.manifests(decls, &ids)?;
+        for (written, &id) in decls.iter().zip(&ids) {
+            let kind = self.inside(id, &written.params, |infer| infer.kind(id, &written.body, &mut group))?;
+            self.types.decl_mut(id).kind = kind;
+        }
+        if !recursive {
+            bind_all(self);
+        }
+        self.types.analyse(&group);
+        for (written, &id) in decls.iter().zip(&ids) {
+            if written.manifest.is_some() && !matches!(written.body, TypeBody::Abstract) {
+                self.check_reexport(id, written.span)?;
+            }
+            self.export_members(id);
+        }
         Ok(())
     }
+
+    /// A polymorphic variant that includes another of its group has to wait for it.
+    fn manifests(&mut self, decls: &[TypeDecl<'s>], ids: &[DeclId]) -> Result<()> {
+        let mut waiting: Vec<_> = decls.iter().zip(ids.iter().copied()).collect();
+        let group: FxHashSet<_> = ids.iter().copied().collect();
+        while !waiting.is_empty() {
+            let (count, mut fault) = (waiting.len(), None);
+            for (written, id) in mem::take(&mut waiting) {
+                let Some(manifest) = &written.manifest else { continue };
+                match self.inside(id, &written.params, |infer| infer.part(manifest)) {
+                    Ok(ty) if self.leads_to(ty, id, &group) => {
+                        let message = format!("the type abbreviation `{}` is cyclic", written.name);
+                        return Err(Error::new(written.span, message));
+                    }
+                    Ok(ty) if written.private && matches!(written.body, TypeBody::Abstract) => {
+                        self.types.decl_mut(id).representation = Some(ty);
+                    }
+                    Ok(ty) => self.types.decl_mut(id).manifest = Some(ty),
+                    Err(error) => {
+                        fault = fault.or(Some(error));
+                        waiting.push((written, id));
+                    }
+                }
+            }
+            if let Some(error) = fault.filter(|_| waiting.len() == count) {
+                return Err(error);
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `ty` unfolds to something that holds `target` other than under a tag.
+    fn leads_to(&self, ty: Type, target: DeclId, group: &FxHashSet<DeclId>) -> bool {
+        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(ty) = pending.pop() {
+            match self.types.node(ty) {
+                _ if !seen.insert(self.types.resolve(ty)) => {}
+                Node::Variants(_) => {}
+                Node::Named(id, _) if *id == target => return true,
+                Node::Named(id, _) if self.types.abbreviates_variants(*id) => {}
+                node => {
+                    if let Node::Named(id, _) = node
+                        && group.contains(id)
+                    {
+                        pending.extend(self.types.decl(*id).manifest.or(self.types.decl(*id).representation));
+                    }
+                    pending.extend(node.children());
+                }
+            }
+        }
+        false
+    }
+
+    pub(super) fn export_members(&mut self, decl: DeclId) {
+        for (index, constructor) in self.types.constructors(decl).iter().enumerate() {
+            self.export(
+                constructor.name,
+                Meaning::Constructor(scope::Constructor { decl, index, extension: None }),
+            );
+        }
+        for field in self.types.fields(decl).iter() {
+            self.export(field.name, Meaning::Field(decl));
+        }
+    }
+
+    fn kind(&mut self, id: DeclId, body: &TypeBody<'s>, group: &mut Vec<DeclId>) -> Result<Kind<'s>> {
+        Ok(match body {
+            TypeBody::Abstract => Kind::Abstract,
+            TypeBody::Extensible => Kind::Extensible,
+            TypeBody::Record(fields) => self.record_kind(id, fields, group)?,
+            TypeBody::Variant(all) => {
+                distinct("constructor", all.iter().map(|one| (one.name, one.span)))?;
+                Kind::Variant(all.iter().map(|one| self.constructor(id, one, group)).collect::<Result<_>>()?)
+            }
+        })
+    }
+
+    /// Declares a part of `owner`, and gives its type there.
+    fn auxiliary(&mut self, owner: DeclId, name: &str, kind: Kind<'s>, group: &mut Vec<DeclId>) -> Type {
+        let Decl { name: prefix, params, hidden, private, .. } = self.types.decl(owner).clone();
+        let (name, variance) =
+            (format!("{prefix}.{name}").into(), vec![Variance::default(); params.len()].into());
+        let decl = Decl {
+            name,
+            params: params.clone(),
+            hidden,
+            variance,
+            private,
+            kind,
+            auxiliary: true,
+            ..Decl::default()
+        };
+        let id = self.new_decl(decl);
+        group.push(id);
+        self.types.named(id, params.iter().copied())
+    }
+
+    fn constructor(
+        &mut self,
+        id: DeclId,
+        one: &ConstructorDecl<'s>,
+        group: &mut Vec<DeclId>,
+    ) -> Result<Constructor<'s>> {
+        let args = match &one.args {
+            ConstructorArgs::Positional(args) => {
+                args.iter().map(|arg| self.part(arg)).collect::<Result<_>>()?
+            }
+            ConstructorArgs::Record(fields) => {
+                let kind = self.record_kind(id, fields, group)?;
+                Rc::from([self.auxiliary(id, one.name, kind, group)])
+            }
+            ConstructorArgs::Rebind(path) => {
+                return Err(Error::new(path.span, "only an extension can be rebound"));
+            }
+        };
+        Ok(Constructor { name: one.name, args })
+    }
+
+    fn record_kind(
+        &mut self,
+        id: DeclId,
+        fields: &[FieldDecl<'s>],
+        group: &mut Vec<DeclId>,
+    ) -> Result<Kind<'s>> {
+        distinct("field", fields.iter().map(|field| (field.name, field.span)))?;
+        let field = |field: &FieldDecl<'s>| {
+            let vars = self.generic_vars(field.vars.len());
+            let mut ty = self.with_quantified(&field.vars, &vars, |infer| infer.part(&field.ty))?;
+            if !vars.is_empty() {
+                ty = self.auxiliary(id, field.name, Kind::Scheme { vars, body: ty }, group);
+            }
+            Ok(Field { name: field.name, mutable: field.mutable, ty })
+        };
+        fields.iter().map(field).collect::<Result<_>>().map(Kind::Record)
+    }
+
+    /// An extension is a variant type of one constructor, that says which type it extends.
+    fn extension(
+        &mut self,
+        extended: Option<&Path<'s>>,
+        params: &[TypeParam<'s>],
+        written: &ConstructorDecl<'s>,
+        role: Role,
+    ) -> Result<()> {
+        let span = written.span;
+        let target = extended.map_or(Ok(DeclId::EXN), |path| self.lookup_decl(path))?;
+        let (instance, _) = self.fresh_instance(target);
+        let head = self.types.head_decl(instance);
+        if !head.is_some_and(|id| matches!(self.types.decl(id).kind, Kind::Extensible)) {
+            return Err(Error::new(
+                span,
+                format!("the type `{}` is not extensible", self.types.decl(target).name),
+            ));
+        }
+        if self.types.decl(target).arity() != params.len() {
+            return Err(Error::new(span, "this extension and its type differ in their parameters"));
+        }
+        if let ConstructorArgs::Rebind(path) = &written.args {
+            let original = self.lookup_constructor(path, head)?;
+            if self.types.decl(original.decl).extends.and_then(|ty| self.types.head_decl(ty)) != head {
+                return Err(Error::new(path.span, format!("`{path}` does not extend the same type")));
+            }
+            self.export(written.name, Meaning::Constructor(original));
+            return Ok(());
+        }
+        let blank = self.blank(written.name, params.len());
+        let (visible, decl) = (blank.params[blank.hidden..].to_vec(), self.new_decl(blank));
+        let mut group = vec![decl];
+        let (constructor, extends) = self.inside(decl, params, |infer| {
+            Ok((infer.constructor(decl, written, &mut group)?, infer.named(target, visible)))
+        })?;
+        let declared = self.types.decl_mut(decl);
+        (declared.kind, declared.extends) = (Kind::Variant(Rc::new([constructor])), Some(extends));
+        self.types.analyse(&group);
+        let id = ExtensionId(self.extensions.len() as u32);
+        let path = if self.site.in_expression { "" } else { &self.site.written_path };
+        self.extensions.push(format!("{path}{}", written.name).into());
+        let stamp = (self.site.in_expression && role == Role::Definition).then(|| {
+            let ty = self.types.named(DeclId::INT32, []);
+            self.define_hidden(written.name, Expr { kind: tree::Kind::Stamp, ty, span })
+        });
+        let constructor = scope::Constructor { decl, index: 0, extension: Some((id, stamp)) };
+        self.export(written.name, Meaning::Constructor(constructor));
+        Ok(())
+    }
+}
+
+fn variance(sign: &str) -> Variance {
+    match sign {
+        "+" => Variance::POSITIVE,
+        "-" => Variance::NEGATIVE,
+        _ => Variance::INVARIANT,
+    }
+}
+
+pub(super) fn distinct<'s>(kind: &str, names: impl Iterator<Item = (&'s str, Span)>) -> Result<()> {
+    let mut seen = FxHashSet::default();
+    for (name, span) in names {
+        if !seen.insert(name) {
+            return Err(Error::new(span, format!("the {kind} `{name}` is declared twice")));
+        }
+    }
+    Ok(())
 }

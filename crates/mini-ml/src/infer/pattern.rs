@@ -1,184 +1,258 @@
-//! Patterns, and the constructors and literals that they share with expressions.
-
-use rustc_hash::{FxHashMap, FxHashSet};
+//! Patterns.
 
 use super::Infer;
-use super::scope::Member;
-use super::tree::{Literal, Pattern, VarId};
-use super::types::{Args, DeclId, Head, Type};
+use super::expr::wrong_arity;
 use crate::error::{Error, Result, Span};
-use crate::syntax::ast::{self, Path, PatternKind};
+use crate::syntax::ast::{self, Literal, Path};
+use crate::tree::{Pattern, PatternKind, Tag, VarId};
+use crate::types::{self, DeclId, Type};
 
-/// The variables of one pattern. The alternatives of an or-pattern share theirs.
+/// The variables of a pattern so far.
 #[derive(Default)]
-pub struct Binders<'s> {
-    vars: FxHashMap<&'s str, (VarId, Type)>,
-    /// The names that the alternatives now being read have bound, in order and as a set.
-    path: Vec<&'s str>,
-    on_path: FxHashSet<&'s str>,
-}
-
-impl Binders<'_> {
-    pub fn into_vars(self) -> Vec<(VarId, Type)> {
-        self.path.iter().map(|name| self.vars[name]).collect()
-    }
+pub struct Bound {
+    pub vars: Vec<VarId>,
+    pub has_tags: bool,
+    /// Those of the first alternative of the `|` being checked, which the others bind too.
+    shared: Vec<VarId>,
 }
 
 impl<'s> Infer<'s> {
-    /// Requires that `expected` is built with `head`, and gives its arguments.
-    pub(super) fn expect_head(
-        &mut self,
-        head: Head,
-        arity: usize,
-        expected: Type,
-        phrase: &str,
-        span: Span,
-    ) -> Result<Args> {
-        match self.types.view(expected) {
-            Some((found, args)) if found == head && args.len() == arity => Ok(Args::from_slice(args)),
-            _ => {
-                let args: Args = (0..arity).map(|_| self.types.fresh()).collect();
-                let ty = self.types.app(head, &args);
-                self.unify(ty, expected, phrase, span).map(|()| args)
-            }
-        }
-    }
-
-    pub(super) fn expect_named(
-        &mut self,
-        id: DeclId,
-        expected: Type,
-        phrase: &str,
-        span: Span,
-    ) -> Result<Args> {
-        self.expect_head(Head::Named(id), self.types.decl(id).params.len(), expected, phrase, span)
-    }
-
-    pub(super) fn literal_type(literal: &Literal) -> DeclId {
-        match literal {
-            Literal::Int(_) => DeclId::INT,
-            Literal::Int32(_) => DeclId::INT32,
-            Literal::Int64(_) => DeclId::INT64,
-            Literal::Float(_) => DeclId::FLOAT,
-            Literal::Char(_) => DeclId::CHAR,
-            Literal::String(_) => DeclId::STRING,
-        }
-    }
-
-    /// A constructor's position and the type of its payload. `given` maps its arity to the number of
-    /// arguments that it has here, which tells `C (a, b)` with one from the same with two.
-    pub(super) fn constructor(
-        &mut self,
-        path: &Path<'s>,
-        given: impl FnOnce(usize) -> usize,
-        expected: Type,
-        phrase: &str,
-        span: Span,
-    ) -> Result<(usize, Type)> {
-        let Member(id, tag) = self.lookup_constructor(path, self.types.decl_of(expected))?;
-        let constructor = &self.types.constructors(id)[tag];
-        let (arity, payload) = (constructor.arity, constructor.payload);
-        let given = given(arity);
-        if given != arity {
-            let message = format!("the constructor `{path}` takes {arity} argument(s), but has {given} here");
-            return Err(Error::new(span, message));
-        }
-        let args = self.expect_named(id, expected, phrase, span)?;
-        Ok((tag, self.types.member(id, &args, payload)))
-    }
-
     pub(super) fn pattern(
         &mut self,
         pattern: &ast::Pattern<'s>,
-        expected: Type,
-        binders: &mut Binders<'s>,
-    ) -> Result<Pattern> {
+        ty: Type,
+        bound: &mut Bound,
+    ) -> Result<Pattern<'s>> {
+        use ast::PatternKind as Written;
         let span = pattern.span;
-        Ok(match &pattern.kind {
-            PatternKind::Any => Pattern::Any,
-            PatternKind::Var(name) => Pattern::variable(self.binder(name, expected, span, binders)?),
-            PatternKind::Alias(inner, name) => {
-                let inner = self.pattern(inner, expected, binders)?;
-                Pattern::Bind(self.binder(name, expected, span, binders)?, Box::new(inner))
+        let any = || Box::new(Pattern { kind: PatternKind::Any, ty, span });
+        let kind = match &pattern.kind {
+            Written::Any => PatternKind::Any,
+            Written::Var(name) => PatternKind::Bind(self.pattern_var(name, ty, span, bound)?, any()),
+            Written::Temporary(index) => {
+                let var = self.new_var("x", ty);
+                self.temporaries.resize(self.temporaries.len().max(index + 1), var);
+                self.temporaries[*index] = var;
+                PatternKind::Bind(var, any())
             }
-            PatternKind::Literal(literal) => {
-                self.expect_named(Self::literal_type(literal), expected, "pattern", span)?;
-                match *literal {
-                    Literal::Int(n) | Literal::Int32(n) => Pattern::Range(n, n),
-                    Literal::Char(c) => Pattern::Range(c.into(), c.into()),
-                    _ => Pattern::Equal(literal.clone()),
+            Written::Literal(literal) => {
+                let found = self.literal(literal.clone(), span).ty;
+                self.expect("pattern", span, found, ty)?;
+                if let Literal::Char(c) = *literal {
+                    PatternKind::Range(c, c)
+                } else {
+                    PatternKind::Literal(literal.clone())
                 }
             }
-            &PatternKind::CharRange(low, high) => {
-                self.expect_named(DeclId::CHAR, expected, "pattern", span)?;
-                Pattern::Range(low.into(), high.into())
+            Written::CharRange(low, high) => {
+                let found = self.types.named(DeclId::CHAR, []);
+                self.expect("pattern", span, found, ty).map(|()| PatternKind::Range(*low, *high))?
             }
-            PatternKind::Construct(path, arg) => {
-                let given = |arity| match arg.as_ref().map(|arg| &arg.kind) {
-                    None => 0,
-                    Some(PatternKind::Any) => arity,
-                    Some(PatternKind::Tuple(items)) if arity > 1 => items.len(),
-                    Some(_) => 1,
-                };
-                let (tag, payload) = self.constructor(path, given, expected, "pattern", span)?;
-                let arg = arg.as_ref().map(|arg| self.pattern(arg, payload, binders)).transpose()?;
-                Pattern::Construct(tag, Box::new(arg.unwrap_or(Pattern::Any)))
+            Written::Construct(path, argument) => {
+                self.constructor_pattern(path, argument.as_deref(), ty, span, bound)?
             }
-            PatternKind::Tuple(items) => {
-                let types = self.expect_head(Head::Tuple, items.len(), expected, "pattern", span)?;
-                let items = items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, binders));
-                let items: Vec<_> = items.collect::<Result<_>>()?;
-                if items.is_empty() { Pattern::Any } else { Pattern::Product(items) }
+            Written::Variant(name, argument) => {
+                let (payload, found) = self.tagged(name, argument.is_some(), false);
+                self.expect_tags(span, found, ty, bound)?;
+                let argument =
+                    argument.as_ref().zip(payload).map(|(argument, ty)| self.pattern(argument, ty, bound));
+                PatternKind::Construct(Tag::Variant(name), argument.into_iter().collect::<Result<_>>()?)
             }
-            PatternKind::Array(items) => {
-                let ty = self.expect_named(DeclId::ARRAY, expected, "pattern", span)?[0];
-                Pattern::Array(
-                    items.iter().map(|item| self.pattern(item, ty, binders)).collect::<Result<_>>()?,
-                )
+            Written::VariantsOf(path) => self.variants_pattern(path, ty, bound)?,
+            Written::Tuple(items) => {
+                let types = self.tuple_parts("pattern", items.len(), ty, span)?;
+                PatternKind::Product(self.patterns(items, types, bound)?)
             }
-            PatternKind::Lazy(inner) => {
-                let ty = self.expect_named(DeclId::LAZY, expected, "pattern", span)?[0];
-                Pattern::Lazy(Box::new(self.pattern(inner, ty, binders)?))
+            Written::Array(items) => {
+                let (found, args) = self.fresh_instance(DeclId::ARRAY);
+                self.expect("pattern", span, found, ty)?;
+                PatternKind::Array(self.patterns(items, std::iter::repeat(args[0]), bound)?)
             }
-            PatternKind::Annotated(inner, annotation) => {
-                let ty = self.annotation(annotation)?;
-                self.unify(ty, expected, "pattern", span)?;
-                self.pattern(inner, ty, binders)?
+            Written::Record(fields) => self.record_pattern(fields, ty, span, bound)?,
+            Written::Or(alternatives) => {
+                return self.alternatives(&alternatives.iter().collect::<Vec<_>>(), ty, bound);
             }
-            PatternKind::Record(fields) => self.record_pattern(fields, expected, span, binders)?,
-            PatternKind::Or(alternatives) => self.or_pattern(alternatives, expected, binders)?,
-        })
+            Written::Alias(inner, name) => {
+                let is_annotated = matches!(inner.kind, Written::Annotated(..));
+                let inner = self.pattern(inner, ty, bound)?;
+                let own = if is_annotated { ty } else { self.alias_type(&inner)? };
+                PatternKind::Bind(self.pattern_var(name, own, span, bound)?, Box::new(inner))
+            }
+            Written::Annotated(inner, written) => {
+                let found = self.type_expr(written)?;
+                self.expect("pattern", span, found, ty)?;
+                return self.pattern(inner, found, bound);
+            }
+            Written::Lazy(inner) => {
+                let (force, contents) = (self.library_value("Stdlib", "_force", span)?, self.types.fresh());
+                let found = self.types.fresh();
+                let wanted = self.types.arrow(found, contents);
+                self.expect("pattern", span, force.ty, wanted)?;
+                self.expect("pattern", span, found, ty)?;
+                PatternKind::Lazy(Box::new(force), Box::new(self.pattern(inner, contents, bound)?))
+            }
+            Written::Exception(_) => {
+                return Err(Error::new(span, "`exception` can only start an arm of a `match`"));
+            }
+            Written::Open(steps, inner) => {
+                let (place, module) = (self.scope.here(), self.module_at(steps, span)?);
+                self.open_module(module, span)?;
+                let inner = self.pattern(inner, ty, bound);
+                self.scope.resume(place);
+                return inner;
+            }
+        };
+        Ok(Pattern { kind, ty, span })
     }
 
-    fn binder(&mut self, name: &'s str, ty: Type, span: Span, binders: &mut Binders<'s>) -> Result<VarId> {
-        if !binders.on_path.insert(name) {
+    fn patterns(
+        &mut self,
+        items: &[ast::Pattern<'s>],
+        types: impl IntoIterator<Item = Type>,
+        bound: &mut Bound,
+    ) -> Result<Vec<Pattern<'s>>> {
+        items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, bound)).collect()
+    }
+
+    fn pattern_var(&mut self, name: &'s str, ty: Type, span: Span, bound: &mut Bound) -> Result<VarId> {
+        let find = |vars: &[VarId]| vars.iter().copied().rfind(|var| self.vars[var.0 as usize].name == name);
+        if find(&bound.vars).is_some() {
             return Err(Error::new(span, format!("the variable `{name}` is bound twice")));
         }
-        binders.path.push(name);
-        let (var, earlier) = *binders.vars.entry(name).or_insert_with(|| (self.new_var(name), ty));
-        self.unify(ty, earlier, "variable", span).map(|()| var)
+        let var = find(&bound.shared).unwrap_or_else(|| self.new_var(name, ty));
+        self.expect("pattern", span, ty, self.var_type(var))?;
+        bound.vars.push(var);
+        Ok(var)
     }
 
-    fn or_pattern(
+    pub(super) fn alternatives(
         &mut self,
-        alternatives: &[ast::Pattern<'s>],
-        expected: Type,
-        binders: &mut Binders<'s>,
-    ) -> Result<Pattern> {
-        let start = binders.path.len();
-        let mut typed = Vec::new();
-        for alternative in alternatives {
-            let before = binders.path.split_off(start);
-            before.iter().for_each(|name| _ = binders.on_path.remove(name));
-            typed.push(self.pattern(alternative, expected, binders)?);
-            let now = &binders.path[start..];
-            let missing = before.iter().find(|name| !binders.on_path.contains(*name));
-            if typed.len() > 1 && (missing.is_some() || now.len() != before.len()) {
-                let name = missing.or_else(|| now.iter().find(|name| !before.contains(name))).unwrap_or(&"");
-                let message = format!("the variable `{name}` must be bound on both sides of `|`");
-                return Err(Error::new(alternative.span, message));
+        written: &[&ast::Pattern<'s>],
+        ty: Type,
+        bound: &mut Bound,
+    ) -> Result<Pattern<'s>> {
+        let (start, shared) = (bound.vars.len(), bound.shared.len());
+        let first = self.pattern(written[0], ty, bound)?;
+        if written.len() == 1 {
+            return Ok(first);
+        }
+        let (own, span) = (bound.vars.split_off(start), first.span.to(written[written.len() - 1].span));
+        bound.shared.extend(&own);
+        let mut all = vec![first];
+        for alternative in &written[1..] {
+            all.push(self.pattern(alternative, ty, bound)?);
+            let vars = bound.vars.split_off(start);
+            if let Some(var) = own.iter().chain(&vars).find(|var| !(own.contains(var) && vars.contains(var)))
+            {
+                let name = self.vars[var.0 as usize].name;
+                return Err(Error::new(
+                    alternative.span,
+                    format!("the variable `{name}` must be bound on both sides of `|`"),
+                ));
             }
         }
-        Ok(Pattern::Or(typed))
+        bound.shared.truncate(shared);
+        bound.vars.extend(own);
+        Ok(Pattern { kind: PatternKind::Or(all), ty, span })
+    }
+
+    fn constructor_pattern(
+        &mut self,
+        path: &Path<'s>,
+        argument: Option<&ast::Pattern<'s>>,
+        ty: Type,
+        span: Span,
+        bound: &mut Bound,
+    ) -> Result<PatternKind<'s>> {
+        let (tag, types) = self.constructor_at("pattern", path, ty, span)?;
+        let args = match argument.map(|argument| &argument.kind) {
+            Some(ast::PatternKind::Any) => {
+                return Ok(PatternKind::Construct(
+                    tag,
+                    types.into_iter().map(|ty| Pattern { kind: PatternKind::Any, ty, span }).collect(),
+                ));
+            }
+            Some(ast::PatternKind::Tuple(items)) if types.len() > 1 => items,
+            _ => argument.map_or(&[][..], std::slice::from_ref),
+        };
+        if args.len() != types.len() {
+            return Err(wrong_arity(path, types.len(), args.len(), span));
+        }
+        Ok(PatternKind::Construct(tag, self.patterns(args, types, bound)?))
+    }
+
+    /// A pattern does not require its tags, but they must be possible in a type that is known.
+    fn expect_tags(&mut self, span: Span, found: Type, ty: Type, bound: &mut Bound) -> Result<()> {
+        bound.has_tags = true;
+        if let (types::Node::Variants(own), types::Node::Variants(known)) =
+            (self.types.head(found), self.types.head(ty))
+            && known.is_exact()
+            && let [only] = own.tags[..]
+            && known.find(only.name).is_none()
+        {
+            let required = self.types.variants(vec![types::Tag { required: true, ..only }], false);
+            return self.expect("pattern", span, required, ty);
+        }
+        self.expect("pattern", span, found, ty)
+    }
+
+    fn variants_pattern(&mut self, path: &Path<'s>, ty: Type, bound: &mut Bound) -> Result<PatternKind<'s>> {
+        let (id, span) = (self.lookup_decl(path)?, path.span);
+        let (abbreviation, _) = self.fresh_instance(id);
+        let tags = self.tags_of(abbreviation, span)?;
+        let found = self
+            .types
+            .variants(tags.iter().map(|tag| types::Tag { required: false, ..*tag }).collect(), false);
+        self.expect_tags(span, found, ty, bound)?;
+        let alternative = |tag: &types::Tag<'s>| {
+            let payload = tag.payload.map(|ty| Pattern { kind: PatternKind::Any, ty, span });
+            Pattern {
+                kind: PatternKind::Construct(Tag::Variant(tag.name), payload.into_iter().collect()),
+                ty,
+                span,
+            }
+        };
+        Ok(PatternKind::Or(tags.iter().map(alternative).collect()))
+    }
+
+    /// The most general type of the values that `pattern` matches.
+    fn alias_type(&mut self, pattern: &Pattern<'s>) -> Result<Type> {
+        let span = pattern.span;
+        Ok(match &pattern.kind {
+            PatternKind::Bind(_, inner) => self.alias_type(inner)?,
+            PatternKind::Or(alternatives) => {
+                let ty = self.types.fresh();
+                for alternative in alternatives {
+                    let own = self.alias_type(alternative)?;
+                    self.expect("pattern", span, own, ty)?;
+                }
+                ty
+            }
+            // A payload keeps its type, which is part of how the value is represented.
+            PatternKind::Construct(Tag::Variant(name), args) => self.types.variants(
+                vec![types::Tag { name, payload: args.first().map(|arg| arg.ty), required: true }],
+                false,
+            ),
+            PatternKind::Construct(Tag::Declared(index), args) => {
+                let is_plain = |decl: &types::Decl<'_>| {
+                    !decl.private && !decl.params.is_empty() && decl.recursion != types::Recursion::Nested
+                };
+                let Some(id) = self.types.head_decl(pattern.ty).filter(|&id| is_plain(self.types.decl(id)))
+                else {
+                    return Ok(pattern.ty);
+                };
+                let (ty, params) = self.fresh_instance(id);
+                for (arg, &declared) in args.iter().zip(&*self.types.constructors(id)[*index].args) {
+                    let (own, declared) = (self.alias_type(arg)?, self.types.part_at(id, &params, declared));
+                    self.expect("pattern", span, own, declared)?;
+                }
+                ty
+            }
+            PatternKind::Product(items) if self.types.head_decl(pattern.ty).is_none() => {
+                let items = items.iter().map(|item| self.alias_type(item)).collect::<Result<Vec<_>>>()?;
+                self.types.tuple(items)
+            }
+            _ => pattern.ty,
+        })
     }
 }

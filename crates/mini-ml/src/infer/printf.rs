@@ -1,265 +1,377 @@
-//! Format strings become ordinary functions, which call the helpers in the library's `Printf`.
+//! Formats become code, which is then checked like any other.
 //!
-//! `printf "%d!"` is `fun n -> output (string_of_int n); output "!"`. A format that is passed around
-//! instead is a value `Format (fun k n -> k (string_of_int n ^ "!"))`.
+//! A format value is a record of `Stdlib` with two functions: one takes the arguments of a `printf` and hands over the
+//! pieces, and one feeds the tokens of a `scanf` to its receiver. A literal that is given straight to a function of
+//! `Printf` needs neither, and becomes the calls that write it.
 
 use super::Infer;
-use super::format::{self, Conversion, Piece, Size};
-use super::scope::Definition;
-use super::tree::{Arm, Expr, ExprKind, Let, Literal, Pattern, Statement, VarId};
-use super::types::{DeclId, Type};
-use crate::error::{Error, Result, Span};
-use crate::limits::{MAX_NESTING, too_deep};
-use crate::syntax::ast::{self, Path};
+use super::apply::Argument;
+use super::format::{self, Amount, Conversion, Piece};
+use super::scope::{Definition, Meaning};
+use crate::error::{Result, Span};
+use crate::syntax::ast::{Arm, Expr, ExprKind, Item, Label, Literal, Path, Pattern, PatternKind};
+use crate::tree::{self, Kind};
+use crate::types::Type;
 
-/// A variable that the expansion introduces.
-type Local = (VarId, Type);
-
-struct Expansion<'a, 's> {
-    infer: &'a mut Infer<'s>,
-    params: Vec<Local>,
-    span: Span,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Printer {
+    Output,
+    Errors,
+    Channel,
+    Buffer,
+    String,
 }
 
 impl<'s> Infer<'s> {
-    pub(super) fn is_format(&self, ty: Type) -> bool {
-        let format = self.modules.get("Stdlib").and_then(|stdlib| stdlib.types.get("format"));
-        self.types.decl_of(ty).is_some_and(|id| Some(&id) == format)
-    }
-
-    pub(super) fn format_value(&mut self, text: &[u8], span: Span) -> Result<Expr> {
-        let mut expansion = Expansion { infer: self, params: Vec::new(), span };
-        let continuation = expansion.param();
-        let string = expansion.concatenation(text)?;
-        let body = expansion.apply(continuation, vec![string])?;
-        let function = expansion.function(body);
-        Expansion { infer: self, params: Vec::new(), span }.call("_format", vec![function])
-    }
-
-    /// If `function` is one of the `printf` family and its format is a literal in `args`, gives the
-    /// function that they stand for, and the number of arguments that went into it.
-    pub(super) fn expand_printf(
-        &mut self,
-        function: &Expr,
-        args: &[&ast::Expr<'s>],
-    ) -> Result<Option<(Expr, usize)>> {
-        let ExprKind::Var(var, _) = function.kind else { return Ok(None) };
-        let name = self.var_names[var.0 as usize];
-        let used = match name {
-            "printf" | "eprintf" | "sprintf" => 1,
-            "fprintf" | "bprintf" => 2,
-            _ => return Ok(None),
-        };
-        let is_library = ["Printf", "Printf.Extras"]
-            .iter()
-            .filter_map(|module| self.modules.get(module)?.values.get(name))
-            .any(|value| value.definition == Definition::Var(var));
-        let Some(&&ast::Expr { kind: ast::ExprKind::Literal(Literal::String(ref text)), span }) =
-            args.get(used - 1).filter(|_| is_library)
-        else {
-            return Ok(None);
-        };
-        let mut expansion = Expansion { infer: self, params: Vec::new(), span };
-        let expanded = match name {
-            "sprintf" => expansion.concatenation(text).map(|body| expansion.function(body))?,
-            "printf" | "eprintf" => {
-                let channel = expansion.library(if name == "printf" { "_stdout" } else { "_stderr" })?;
-                expansion.outputs(text, channel, if name == "printf" { "_print" } else { "_output" })?
+    pub(super) fn note_printers(&mut self, find: impl Fn(&'s str) -> Option<Meaning<'s>>) {
+        use Printer::*;
+        for (name, printer) in [
+            ("printf", Output),
+            ("eprintf", Errors),
+            ("fprintf", Channel),
+            ("bprintf", Buffer),
+            ("sprintf", String),
+        ] {
+            if let Some(Meaning::Value(value)) = find(name)
+                && let Definition::Var(var) = value.definition
+            {
+                self.printers.insert(var, printer);
             }
-            _ => {
-                let target = expansion.infer.parameters(function, 1)?.0[0];
-                let target = expansion.infer.check(args[0], target)?;
-                expansion.outputs(text, target, if name == "fprintf" { "_output" } else { "_add" })?
-            }
-        };
-        Ok(Some((expanded, used)))
-    }
-}
-
-impl<'s> Expansion<'_, 's> {
-    fn pieces(&self, text: &[u8]) -> Result<Vec<Piece>> {
-        let pieces = format::parse(text).map_err(|conversion| {
-            Error::new(self.span, format!("`{conversion}` is not a conversion that mini-ml knows"))
-        })?;
-        if pieces.len() > MAX_NESTING {
-            Err(too_deep(self.span, "format is a function that"))
-        } else {
-            Ok(pieces)
         }
     }
 
-    fn param(&mut self) -> Expr {
-        let param = (self.infer.new_var("arg"), self.infer.types.fresh());
-        self.params.push(param);
-        self.local(param)
-    }
-
-    fn local(&self, (var, ty): Local) -> Expr {
-        Expr { kind: ExprKind::Var(var, Vec::new()), ty, span: self.span }
-    }
-
-    fn literal(&mut self, literal: Literal) -> Expr {
-        let ty = self.infer.types.named(Infer::literal_type(&literal), &[]);
-        Expr { kind: ExprKind::Literal(literal), ty, span: self.span }
-    }
-
-    fn string(&mut self, text: &[u8]) -> Expr {
-        self.literal(Literal::String(text.into()))
-    }
-
-    fn library(&mut self, name: &'s str) -> Result<Expr> {
-        self.infer.variable(&Path { module: Some("Printf"), name, span: self.span })
-    }
-
-    fn apply(&mut self, function: Expr, args: Vec<Expr>) -> Result<Expr> {
-        let (params, ty) = self.infer.parameters(&function, args.len())?;
-        for (arg, param) in args.iter().zip(params) {
-            self.infer.unify(arg.ty, param, "expression", self.span)?;
-        }
-        Ok(Expr { kind: ExprKind::Apply(Box::new(function), args), ty, span: self.span })
-    }
-
-    fn call(&mut self, name: &'s str, args: Vec<Expr>) -> Result<Expr> {
-        self.library(name).and_then(|function| self.apply(function, args))
-    }
-
-    fn block(&self, statements: Vec<Statement>, last: Expr) -> Expr {
-        Expr { ty: last.ty, kind: ExprKind::Block(statements, Box::new(last)), span: self.span }
-    }
-
-    /// Makes `body` a function of all the parameters that the conversions have asked for.
-    fn function(&mut self, body: Expr) -> Expr {
-        self.params.drain(..).rev().fold(body, |body, (var, param)| {
-            let ty = self.infer.types.arrow(param, body.ty);
-            let arm = Arm { pattern: Pattern::variable(var), vars: vec![(var, param)], guard: None, body };
-            Expr { kind: ExprKind::Function(vec![arm]), ty, span: self.span }
+    pub(super) fn is_format(&mut self, ty: Type) -> bool {
+        self.types.head_decl(ty).is_some_and(|id| {
+            self.types.fields(id).first().is_some_and(|field| field.name == "_source")
+                && *self.types.decl(id).name == *"format6"
         })
     }
 
-    /// The call of the user's own printer, for `%a` and `%t`.
-    fn custom(&mut self, letter: u8, target: Expr) -> Result<Expr> {
-        let (printer, mut args) = (self.param(), vec![target]);
-        args.extend((letter == b'a').then(|| self.param()));
-        self.apply(printer, args)
+    pub(super) fn format(&mut self, text: &[u8], expected: Type, span: Span) -> Result<tree::Expr<'s>> {
+        let (pieces, mut writer) = (format::parse(text, span)?, Writer::new(span));
+        let scan = ExprKind::Scanner(Box::new(writer.scanner(&pieces)));
+        let fields = [
+            ("_source", writer.string(text)),
+            ("_print", writer.printer(&pieces)),
+            ("_scan", writer.expr(scan)),
+        ];
+        let record = writer.expr(ExprKind::Record(
+            None,
+            fields.map(|(name, value)| (Path::library("Stdlib", name, span), value)).into(),
+        ));
+        let format = self.infer(&record)?;
+        self.expect("format", span, format.ty, expected).map(|()| format)
     }
 
-    fn outputs(&mut self, text: &[u8], value: Expr, output: &'s str) -> Result<Expr> {
-        let target = (self.infer.new_var("target"), value.ty);
-        let mut statements = Vec::new();
-        for piece in self.pieces(text)? {
-            let string = match piece {
-                Piece::Text(text) => self.string(&text),
-                Piece::Conversion(Conversion { letter: letter @ (b'a' | b't'), .. }) => {
-                    statements.push(Statement::Do(self.custom(letter, self.local(target))?));
+    pub(super) fn expand_printf(
+        &mut self,
+        function: &tree::Expr<'s>,
+        args: &[Argument<'_, 's>],
+        span: Span,
+    ) -> Result<Option<tree::Expr<'s>>> {
+        let Kind::Var(var, _) = function.kind else { return Ok(None) };
+        let Some(&printer) = self.printers.get(&var) else { return Ok(None) };
+        let at = usize::from(matches!(printer, Printer::Channel | Printer::Buffer));
+        let Some((Label::None, Expr { kind: ExprKind::Literal(Literal::String(text)), span: place })) =
+            args.get(at)
+        else {
+            return Ok(None);
+        };
+        let pieces = format::parse(text, *place)?;
+        if pieces.iter().any(|piece| {
+            matches!(
+                piece,
+                Piece::Custom { letter: b'r', .. } | Piece::Conversion(Conversion { is_skipped: true, .. })
+            )
+        }) {
+            return Ok(None);
+        }
+        let expanded = self.infer(&Writer::new(*place).direct(printer, &pieces))?;
+        self.apply(expanded, [&args[..at], &args[at + 1..]].concat(), span).map(Some)
+    }
+}
+
+/// Writes the code for one format.
+struct Writer {
+    span: Span,
+    temporaries: usize,
+    /// The temporaries that are the arguments of the format, in order.
+    params: Vec<usize>,
+}
+
+impl Writer {
+    fn new(span: Span) -> Self {
+        Writer { span, temporaries: 0, params: Vec::new() }
+    }
+
+    fn expr<'s>(&self, kind: ExprKind<'s>) -> Expr<'s> {
+        Expr { kind, span: self.span }
+    }
+
+    fn pattern<'s>(&self, kind: PatternKind<'s>) -> Pattern<'s> {
+        Pattern { kind, span: self.span }
+    }
+
+    fn string<'s>(&self, text: &[u8]) -> Expr<'s> {
+        self.expr(ExprKind::Literal(Literal::String(text.into())))
+    }
+
+    fn unit<'s>(&self) -> Expr<'s> {
+        self.expr(ExprKind::Tuple(Vec::new()))
+    }
+
+    fn get<'s>(&self, temporary: usize) -> Expr<'s> {
+        self.expr(ExprKind::Temporary(temporary))
+    }
+
+    fn library<'s>(&self, module: &'s str, name: &'s str) -> Expr<'s> {
+        Expr::var(Path::library(module, name, self.span))
+    }
+
+    fn call<'s>(&self, module: &'s str, name: &'s str, args: impl IntoIterator<Item = Expr<'s>>) -> Expr<'s> {
+        self.library(module, name).apply(args, self.span)
+    }
+
+    fn construct<'s>(&self, name: &'s str, argument: Option<Expr<'s>>) -> Expr<'s> {
+        self.expr(ExprKind::Construct(Path::library("Stdlib", name, self.span), argument.map(Box::new)))
+    }
+
+    fn temporary(&mut self) -> usize {
+        self.temporaries += 1;
+        self.temporaries - 1
+    }
+
+    fn param<'s>(&mut self) -> Expr<'s> {
+        let temporary = self.temporary();
+        self.params.push(temporary);
+        self.get(temporary)
+    }
+
+    fn function<'s>(&self, params: &[usize], body: Expr<'s>) -> Expr<'s> {
+        params
+            .iter()
+            .rfold(body, |body, &param| Expr::lambda(self.pattern(PatternKind::Temporary(param)), body))
+    }
+
+    fn bind<'s>(&self, temporary: usize, value: Expr<'s>) -> Item<'s> {
+        let pattern = self.pattern(PatternKind::Temporary(temporary));
+        Item::Let {
+            recursive: false,
+            bindings: vec![crate::syntax::ast::Binding { pattern, scheme: None, value }],
+        }
+    }
+
+    /// `(value : name)`, for a predefined type.
+    fn typed<'s>(&self, value: Expr<'s>, name: &'s str) -> Expr<'s> {
+        let ty =
+            crate::syntax::ast::TypeExpr::Named(Path::library("Predefined", name, self.span), Vec::new());
+        self.expr(ExprKind::Annotated(Box::new(value), Box::new(ty)))
+    }
+
+    fn amount<'s>(&mut self, amount: Option<Amount>, absent: i64) -> Expr<'s> {
+        match amount.unwrap_or(Amount::Fixed(absent)) {
+            Amount::Fixed(n) => self.expr(ExprKind::Literal(Literal::Int(n))),
+            Amount::Given => self.param(),
+        }
+    }
+
+    /// The string that a conversion gives.
+    fn converted<'s>(&mut self, conversion: &Conversion) -> Expr<'s> {
+        let Conversion { flags, width, precision, letter, operand, is_skipped } = conversion;
+        if *is_skipped {
+            return self.call("Stdlib", "invalid_arg", [self.string(b"Printf: bad conversion %_")]);
+        }
+        if flags.is_empty() && width.is_none() && precision.is_none() {
+            let plain = match (operand.name, letter) {
+                ("int", b'd' | b'i') => Some("plain_int"),
+                ("char", b'c') => Some("plain_char"),
+                ("string", b's') => {
+                    let value = self.param();
+                    return self.typed(value, "string");
+                }
+                _ => None,
+            };
+            if let Some(name) = plain {
+                let value = self.param();
+                return self.call("Formats", name, [value]);
+            }
+        }
+        let (width, mut digits) = (self.amount(*width, 0), self.amount(*precision, -1));
+        if let Some(Amount::Given) = precision {
+            digits = self.call("Stdlib", "abs", [digits]);
+        }
+        let args = [
+            self.string(flags),
+            width,
+            digits,
+            self.expr(ExprKind::Literal(Literal::Char(*letter))),
+            self.param(),
+        ];
+        self.call("Formats", operand.name, args)
+    }
+
+    /// The call of the function that `%a` or `%t` is given.
+    fn custom<'s>(&mut self, letter: u8, channel: Expr<'s>) -> Expr<'s> {
+        let function = self.param();
+        let value = (letter == b'a').then(|| self.param());
+        function.apply([channel].into_iter().chain(value), self.span)
+    }
+
+    /// `fun k a b -> k [piece; piece]`.
+    fn printer<'s>(&mut self, pieces: &[Piece]) -> Expr<'s> {
+        let (finish, mut items) = (self.param(), Vec::new());
+        for piece in pieces {
+            let (name, argument) = match piece {
+                Piece::Literal(text) => ("Literal_", Some(self.string(text))),
+                Piece::Escaped(byte) => ("Data_", Some(self.string(&[*byte]))),
+                Piece::Conversion(conversion) => ("Data_", Some(self.converted(conversion))),
+                Piece::Flush => ("Flush_", None),
+                Piece::Custom { letter: b'r', is_skipped } => {
+                    if !is_skipped {
+                        self.param();
+                    }
+                    (
+                        "Data_",
+                        Some(self.call("Stdlib", "invalid_arg", [self.string(b"Printf: bad conversion %r")])),
+                    )
+                }
+                Piece::Custom { letter, .. } => {
+                    let channel = self.temporary();
+                    let call = self.custom(*letter, self.get(channel));
+                    ("Call_", Some(self.function(&[channel], call)))
+                }
+            };
+            items.push(self.construct(name, argument));
+        }
+        let params = std::mem::take(&mut self.params);
+        self.function(&params, finish.apply([self.expr(ExprKind::List(items))], self.span))
+    }
+
+    /// `fun k reader -> k [run reader] (fun next receiver -> receiver (next ()) (next ()))`, with the tokens taken in order.
+    fn scanner<'s>(&mut self, pieces: &[Piece]) -> Expr<'s> {
+        let (finish, next, receiver) = (self.param(), self.temporary(), self.temporary());
+        let (mut slots, mut readers, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        let unreachable = |writer: &Self| writer.expr(ExprKind::Unreachable);
+        for piece in pieces {
+            match piece {
+                Piece::Conversion(conversion) => {
+                    let stars = [conversion.width, conversion.precision]
+                        .into_iter()
+                        .filter(|amount| matches!(amount, Some(Amount::Given)));
+                    values.extend(stars.map(|_| unreachable(self)));
+                    if !conversion.is_skipped {
+                        values.push(self.unwrapped(
+                            self.get(next).apply([self.unit()], self.span),
+                            "Stdlib",
+                            conversion.operand.token,
+                        ));
+                    }
+                }
+                Piece::Custom { letter: b'r', is_skipped } => {
+                    let (slot, channel) = (self.temporary(), self.temporary());
+                    let some = |writer: &Self, name, value| {
+                        writer
+                            .expr(ExprKind::Construct(Path::library("Predefined", name, writer.span), value))
+                    };
+                    slots.push(self.bind(slot, self.call("Stdlib", "ref", [some(self, "None", None)])));
+                    let read = self.param().apply([self.get(channel)], self.span);
+                    let store =
+                        self.call("Stdlib", ":=", [self.get(slot), some(self, "Some", Some(Box::new(read)))]);
+                    readers.push(self.function(&[channel], store));
+                    if !is_skipped {
+                        values.push(self.unwrapped(
+                            self.call("Stdlib", "!", [self.get(slot)]),
+                            "Predefined",
+                            "Some",
+                        ));
+                    }
+                }
+                Piece::Custom { letter, .. } => {
+                    values.extend((0..1 + u8::from(*letter == b'a')).map(|_| unreachable(self)))
+                }
+                _ => {}
+            }
+        }
+        let (items, args) = self.in_order(values);
+        let call =
+            if args.is_empty() { self.get(receiver) } else { self.get(receiver).apply(args, self.span) };
+        let feed = self.function(&[next, receiver], self.expr(ExprKind::Block(items, Box::new(call))));
+        let body = finish.apply([self.expr(ExprKind::List(readers)), feed], self.span);
+        let params = std::mem::take(&mut self.params);
+        self.function(&params, self.expr(ExprKind::Block(slots, Box::new(body))))
+    }
+
+    /// `match subject with Name x -> x`.
+    fn unwrapped<'s>(&mut self, subject: Expr<'s>, module: &'s str, name: &'s str) -> Expr<'s> {
+        let contents = self.temporary();
+        let argument = Some(Box::new(self.pattern(PatternKind::Temporary(contents))));
+        let pattern = self.pattern(PatternKind::Construct(Path::library(module, name, self.span), argument));
+        self.expr(ExprKind::Match(
+            Box::new(subject),
+            vec![Arm { pattern, guard: None, body: self.get(contents) }],
+        ))
+    }
+
+    /// Bindings that evaluate `values` from left to right, and their variables.
+    fn in_order<'s>(&mut self, values: Vec<Expr<'s>>) -> (Vec<Item<'s>>, Vec<Expr<'s>>) {
+        let name = |value| {
+            let temporary = self.temporary();
+            (self.bind(temporary, value), self.get(temporary))
+        };
+        values.into_iter().map(name).unzip()
+    }
+
+    fn direct<'s>(&mut self, printer: Printer, pieces: &[Piece]) -> Expr<'s> {
+        if let Printer::Channel | Printer::Buffer = printer {
+            self.param();
+        }
+        let channel = |writer: &Self| match printer {
+            Printer::Output => writer.library("Stdlib", "stdout"),
+            Printer::Errors => writer.library("Stdlib", "stderr"),
+            Printer::Channel | Printer::Buffer => writer.get(0),
+            Printer::String => writer.unit(),
+        };
+        let write = |writer: &Self, text| match printer {
+            Printer::Output => writer.call("Stdlib", "print_string", [text]),
+            Printer::Errors => writer.call("Stdlib", "prerr_string", [text]),
+            Printer::Channel => writer.call("Stdlib", "output_string", [writer.get(0), text]),
+            Printer::Buffer => writer.call("Buffer", "add_string", [writer.get(0), text]),
+            Printer::String => text,
+        };
+        let mut steps = Vec::new();
+        for piece in pieces {
+            let text = match piece {
+                Piece::Literal(text) => self.string(text),
+                Piece::Escaped(byte) => self.string(&[*byte]),
+                Piece::Conversion(conversion) => self.converted(conversion),
+                Piece::Flush if matches!(printer, Printer::Buffer | Printer::String) => continue,
+                Piece::Flush => {
+                    steps.push(self.call("Stdlib", "flush", [channel(self)]));
                     continue;
                 }
-                Piece::Conversion(conversion) => self.convert(&conversion)?,
-            };
-            let args = if output == "_print" { vec![string] } else { vec![self.local(target), string] };
-            statements.push(Statement::Do(self.call(output, args)?));
-        }
-        let unit = self.infer.unit(self.span);
-        let function = self.function(self.block(statements, unit));
-        let (pattern, vars) = (Pattern::variable(target.0), vec![target]);
-        let binding = Let { quantified: [].into(), pattern, vars, value, span: self.span };
-        Ok(self.block(vec![Statement::Let(binding)], function))
-    }
-
-    fn concatenation(&mut self, text: &[u8]) -> Result<Expr> {
-        let mut whole = None;
-        for piece in self.pieces(text)? {
-            let string = match piece {
-                Piece::Text(text) => self.string(&text),
-                Piece::Conversion(Conversion { letter: letter @ (b'a' | b't'), .. }) => {
-                    let unit = self.infer.unit(self.span);
-                    let string = self.custom(letter, unit)?;
-                    self.call("_string", vec![string])?
+                Piece::Custom { letter, .. } => {
+                    let call = self.custom(*letter, channel(self));
+                    steps.push(self.typed(call, if printer == Printer::String { "string" } else { "unit" }));
+                    continue;
                 }
-                Piece::Conversion(conversion) => self.convert(&conversion)?,
             };
-            whole = Some(match whole {
-                Some(before) => self.call("_concat", vec![before, string])?,
-                None => string,
-            });
+            steps.push(write(self, text));
         }
-        Ok(whole.unwrap_or_else(|| self.string(b"")))
-    }
-
-    fn size(&mut self, size: Size) -> Expr {
-        match size {
-            Size::Fixed(n) => self.literal(Literal::Int(n)),
-            Size::FromArgument => self.param(),
+        if !pieces.iter().any(|piece| matches!(piece, Piece::Literal(_) | Piece::Conversion(_))) {
+            // Writing nothing still gives the channel its type.
+            steps.insert(0, write(self, self.string(b"")));
         }
-    }
-
-    /// The string for one conversion. Only the steps that its flags ask for are put in the program.
-    fn convert(&mut self, conversion: &Conversion) -> Result<Expr> {
-        let letter = conversion.letter;
-        let width = conversion.width.map(|size| self.size(size));
-        let precision = conversion.precision.map(|size| self.size(size));
-        let value = self.param();
-        let is_integer = b"diuxXo".contains(&letter);
-        let is_float = b"fFeEgG".contains(&letter);
-        let mut string = match letter {
-            b's' => self.call("_string", vec![value])?,
-            b'S' => self.call("_quoted_string", vec![value])?,
-            b'c' => self.call("_char", vec![value])?,
-            b'C' => self.call("_quoted_char", vec![value])?,
-            b'b' | b'B' => self.call("_bool", vec![value])?,
-            _ if is_integer => self.integer(conversion, precision, value)?,
-            _ => {
-                let (helper, default) = match letter {
-                    b'f' => ("_fixed", 6),
-                    b'e' | b'E' => ("_exponent", 6),
-                    b'F' => ("_lexeme", 12),
-                    _ => ("_general", 6),
-                };
-                let precision = precision.unwrap_or_else(|| self.literal(Literal::Int(default)));
-                self.call(helper, vec![precision, value])?
-            }
+        let (items, last) = if printer == Printer::String {
+            let (items, mut texts) = self.in_order(steps);
+            let last = match texts.len() {
+                1 => texts.remove(0),
+                2 => self.call("Stdlib", "^", texts),
+                _ => self.call("Formats", "concat", [self.expr(ExprKind::List(texts))]),
+            };
+            (items, last)
+        } else {
+            (steps.into_iter().map(Item::Do).collect(), self.unit())
         };
-        if b"XEG".contains(&letter) {
-            string = self.call("_uppercase", vec![string])?;
-        }
-        if let Some(&sign) = b"+ ".iter().find(|&&flag| conversion.has(flag))
-            && (is_float || b"di".contains(&letter))
-        {
-            let sign = self.string(&[sign]);
-            string = self.call("_signed", vec![sign, string])?;
-        }
-        let Some(width) = width else { return Ok(string) };
-        let takes_zeros = is_float || is_integer && conversion.precision.is_none();
-        let pad = match (conversion.has(b'-'), conversion.has(b'0') && takes_zeros) {
-            (true, _) => "_align_left",
-            (false, true) => "_pad_with_zeros",
-            (false, false) => "_align_right",
-        };
-        self.call(pad, vec![width, string])
-    }
-
-    fn integer(&mut self, conversion: &Conversion, precision: Option<Expr>, value: Expr) -> Result<Expr> {
-        let (signed, unsigned) = match conversion.integer {
-            DeclId::INT32 => ("_int32", "_unsigned_int32"),
-            DeclId::INT64 => ("_int64", "_unsigned_int64"),
-            _ => ("_int", "_unsigned_int"),
-        };
-        let (base, helper, prefix) = match conversion.letter {
-            b'd' | b'i' => (None, "_group_digits", None),
-            b'u' => (Some(10), "_group_digits", None),
-            b'o' => (Some(8), "_prefixed", Some("0")),
-            _ => (Some(16), "_prefixed", Some("0x")),
-        };
-        let mut string = match base.map(|base| self.literal(Literal::Int64(base))) {
-            Some(base) => self.call(unsigned, vec![base, value])?,
-            None => self.call(signed, vec![value])?,
-        };
-        if let Some(precision) = precision {
-            string = self.call("_min_digits", vec![precision, string])?;
-        }
-        if conversion.has(b'#') {
-            let prefix = prefix.map(|prefix| self.string(prefix.as_bytes()));
-            string = self.call(helper, prefix.into_iter().chain([string]).collect())?;
-        }
-        Ok(string)
+        self.function(&self.params, self.expr(ExprKind::Block(items, Box::new(last))))
     }
 }

@@ -1,166 +1,198 @@
-//! `compare`, `=` and `==` at each type. The last part of a value is compared by a tail call, so a list
-//! of any length needs no stack.
+//! `compare`, `=`, `<` and `==` at each type.
 
 use saxc::Builtin;
 
 use super::Mono;
 use super::derive::Derived;
-use crate::ir::{Const, Expr, Kind, Op, Shape, Ty, Var};
+use crate::error::{Result, Span};
+use crate::ir::{Arm, Const, Expr, Kind, Statement};
+use crate::shapes::{Layout, Shape, Ty};
+use crate::tree::ExtensionId;
 
-/// In a larger type, constants are told apart by their ranks, as a switch for each would be quadratic.
-const MAX_DIRECT_CONSTRUCTORS: usize = 8;
-
-/// The answer for two values that are alike.
-fn alike(kind: Derived) -> Expr {
-    if kind == Derived::Order { Expr::int(0) } else { Expr::bool(true) }
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    /// `compare`: -1, 0 or 1.
+    Order,
+    /// The same, but 1 as soon as it meets NaN. So `a < b` is false then, and so is `a <= b`.
+    Partial,
+    Equal,
+    /// `compare a b = 0`.
+    Equivalent,
+    Same,
 }
 
-impl Mono<'_, '_> {
-    /// Compares two variables or constants.
-    pub(super) fn compare(&mut self, kind: Derived, a: Expr, b: Expr) -> Expr {
-        let ty = a.ty;
-        match (kind, ty, &a.kind, &b.kind) {
-            (_, Ty::UNIT, ..) => alike(kind),
-            (Derived::Order, Ty::STRING, ..) => Expr::builtin(Builtin::StringCompare, [a, b], Ty::INT),
-            (Derived::Order, Ty::INT | Ty::INT64, ..) => {
-                let at_least =
-                    Expr::test(Builtin::Eq, a.clone(), b.clone()).choose(Expr::int(0), Expr::int(1));
-                Expr::test(Builtin::Lt, a, b).choose(Expr::int(-1), at_least)
-            }
-            (Derived::Order, ..) => Expr::op(Op::Call(self.derived(kind, ty)), [a, b], Ty::INT),
-            (Derived::Equivalent, Ty::FLOAT, ..) => {
-                Expr::test(Builtin::Eq, self.compare(Derived::Order, a, b), Expr::int(0))
-            }
-            (_, Ty::INT | Ty::INT64 | Ty::FLOAT | Ty::STRING, ..) => Expr::test(Builtin::Eq, a, b),
-            (_, _, _, &Kind::Const(Const::Tag(tag))) => self.has_tag(a, tag),
-            (_, _, &Kind::Const(Const::Tag(tag)), _) => self.has_tag(b, tag),
-            (Derived::Same, ..) if self.is_mutable(ty) => Expr::test(Builtin::Same, a, b),
-            _ => Expr::op(Op::Call(self.derived(kind, ty)), [a, b], Ty::BOOL),
-        }
+impl Comparison {
+    fn is_order(self) -> bool {
+        matches!(self, Comparison::Order | Comparison::Partial)
     }
 
-    fn has_tag(&self, value: Expr, tag: usize) -> Expr {
-        let count = self.types.constructors(value.ty).len();
-        value.switch((0..count).map(|found| (None, Expr::bool(found == tag))).collect())
+    fn result(self) -> Ty {
+        if self.is_order() { Ty::INT32 } else { Ty::BOOL }
     }
 
-    /// The answer of `first`, unless that finds its values alike.
-    fn then(&mut self, kind: Derived, first: Expr, rest: Expr) -> Expr {
-        if kind != Derived::Order {
-            return first.choose(rest, Expr::bool(false));
-        }
-        let mut statements = Vec::new();
-        let order = self.name(first, &mut statements);
-        Expr::block(
-            statements,
-            Expr::test(Builtin::Eq, self.get(order), Expr::int(0)).choose(rest, self.get(order)),
-        )
+    fn equal(self) -> Expr {
+        if self.is_order() { order(0) } else { Expr::bool(true) }
     }
 
-    fn compare_all(&mut self, kind: Derived, a: &[Var], b: &[Var]) -> Expr {
-        match (a, b) {
-            ([], _) => alike(kind),
-            (&[a], &[b]) => self.compare(kind, self.get(a), self.get(b)),
-            // Halving keeps a wide tuple from nesting deeply.
-            _ => {
-                let half = a.len() / 2;
-                let first = self.compare_all(kind, &a[..half], &b[..half]);
-                let rest = self.compare_all(kind, &a[half..], &b[half..]);
-                self.then(kind, first, rest)
+    /// Whether a value is always equal to itself, so that OCaml does not look into it.
+    fn is_total(self) -> bool {
+        matches!(self, Comparison::Order | Comparison::Equivalent)
+    }
+}
+
+fn order(value: i64) -> Expr {
+    Expr::integer(value, Ty::INT32)
+}
+
+impl Mono<'_, '_, '_> {
+    /// The operands are atoms.
+    pub(super) fn compare(&mut self, comparison: Comparison, a: Expr, b: Expr) -> Result<Expr> {
+        let test = |builtin, a: &Expr, b: &Expr| Expr::test(builtin, a.clone(), b.clone());
+        if !comparison.is_order() {
+            for (constant, other) in [(&a, &b), (&b, &a)] {
+                if let Kind::Const(Const::Tag(tag)) = constant.kind {
+                    return Ok(other
+                        .clone()
+                        .case(vec![Arm::new(tag, None, Expr::bool(true)), Arm::default(Expr::bool(false))]));
+                }
             }
         }
+        Ok(match (a.ty, comparison) {
+            (Ty::UNIT, _) => comparison.equal(),
+            (ty, _) if ty.is_integer() && comparison.is_order() => test(Builtin::Lt, &a, &b)
+                .choose(order(-1), test(Builtin::Eq, &a, &b).choose(order(0), order(1))),
+            (ty, _) if ty.is_integer() => test(Builtin::Eq, &a, &b),
+            (ty, Comparison::Same) if !matches!(self.shapes.layout(ty), Some(Layout::Knot(_))) => {
+                test(Builtin::Identical, &a, &b)
+            }
+            (Ty::FLOAT, Comparison::Equal) | (Ty::STRING, Comparison::Equal | Comparison::Equivalent) => {
+                test(Builtin::Eq, &a, &b)
+            }
+            (Ty::STRING, _) => Expr::builtin(Builtin::StringCompare, [a, b], Ty::INT32),
+            _ => self.call_derived(Derived::Compare(comparison), vec![a, b], comparison.result()),
+        })
     }
 
-    fn compare_computed(&mut self, kind: Derived, a: Expr, b: Expr) -> Expr {
-        let mut statements = Vec::new();
-        let (a, b) = (self.name(a, &mut statements), self.name(b, &mut statements));
-        Expr::block(statements, self.compare_all(kind, &[a], &[b]))
-    }
-
-    pub(super) fn comparison_body(&mut self, kind: Derived, a: Var, b: Var) -> Expr {
-        let mut statements = Vec::new();
-        let body = match self.types[self.type_of(a)] {
-            Shape::Tuple(_) | Shape::Record(..) => {
-                let (a, b) =
-                    (self.split(self.get(a), &mut statements), self.split(self.get(b), &mut statements));
-                self.compare_all(kind, &a, &b)
+    pub(super) fn compare_body(&mut self, comparison: Comparison, a: Expr, b: Expr) -> Result<Expr> {
+        let (ty, result) = (a.ty, comparison.result());
+        let same = Expr::test(Builtin::Identical, a.clone(), b.clone());
+        if comparison == Comparison::Same {
+            // Each constant constructor of a knotted type has a cell of its own.
+            let mut statements = Vec::new();
+            let [a, b] = [a, b].map(|value| self.rank(value, &mut statements));
+            let is_constant = Expr::test(Builtin::Lt, a.clone(), Expr::integer(0, Ty::INT64));
+            return Ok(same.or(Expr::block(statements, is_constant.and(Expr::test(Builtin::Eq, a, b)))));
+        }
+        let body = match self.shapes[ty].clone() {
+            _ if ty == Ty::FLOAT => return Ok(floats(comparison, &a, &b)),
+            _ if ty == Ty::BYTES && comparison.is_order() => {
+                self.hook("compare_bytes", vec![a, b], Ty::INT).map(|n| self.convert(n, result))?
             }
-            Shape::Variant(..) => self.compare_variants(kind, a, b),
-            Shape::Array(_) => self.compare_arrays(kind, a, b),
-            Shape::Arrow(..) | Shape::Lazy(_) if kind == Derived::Same => {
-                Expr::abort("`==` cannot tell functions or lazy values apart in mini-ml", Ty::BOOL)
+            _ if ty == Ty::BYTES => self.hook("equal_bytes", vec![a, b], result)?,
+            Shape::Arrow(..) => self.raise(
+                ExtensionId::INVALID_ARGUMENT,
+                vec![Expr::string("compare: functional value")],
+                result,
+            ),
+            Shape::Array(_) => self.compare_arrays(comparison, &a, &b)?,
+            Shape::Any => self.for_each_alternative(a, result, |mono, _, alternative, mut parts| {
+                let mut statements = Vec::new();
+                let other = mono
+                    .coerce(b.clone(), alternative.payload, Span::NOWHERE)
+                    .map(|other| mono.atom(other, &mut statements))?;
+                Ok(Expr::block(statements, mono.compare(comparison, parts.remove(0), other)?))
+            })?,
+            _ if self.shapes.fields(ty).is_some() => {
+                let mut statements = Vec::new();
+                let [a, b] = [a, b].map(|record| self.unpack(record, &mut statements));
+                Expr::block(statements, self.in_turn(comparison, a, b)?)
             }
-            Shape::Arrow(..) => Expr::abort("compare: functional value", alike(kind).ty),
-            Shape::Lazy(_) => {
-                let (a, b) = (self.forced(a, &mut statements), self.forced(b, &mut statements));
-                self.compare_all(kind, &[a], &[b])
-            }
-            Shape::Float => self.order_floats(a, b),
-            Shape::Int | Shape::Int64 | Shape::String => unreachable!("these are compared in place"),
+            _ => self.compare_sums(comparison, a, &b)?,
         };
-        Expr::block(statements, body)
+        let has_identity = self.is_cell(ty) || matches!(self.shapes[ty], Shape::Arrow(..) | Shape::Array(_));
+        Ok(if comparison.is_total() && has_identity { same.choose(comparison.equal(), body) } else { body })
     }
 
-    /// NaN is equal to itself, and less than any other float.
-    fn order_floats(&mut self, a: Var, b: Var) -> Expr {
-        let test = |builtin, a, b| Expr::test(builtin, self.get(a), self.get(b));
-        let is_number = |x| test(Builtin::Eq, x, x).choose(Expr::int(1), Expr::int(0));
-        let unordered = Expr::builtin(Builtin::Sub, [is_number(a), is_number(b)], Ty::INT);
-        test(Builtin::Lt, a, b).choose(Expr::int(-1), test(Builtin::Lt, b, a).choose(Expr::int(1), unordered))
+    fn rank(&mut self, value: Expr, statements: &mut Vec<Statement>) -> Expr {
+        let rank = self.call_derived(Derived::Rank, vec![value], Ty::INT64);
+        self.atom(rank, statements)
     }
 
-    /// Constructors without arguments come first.
-    pub(super) fn rank_body(&mut self, value: Var) -> Expr {
-        let constructors = self.types.constructors(self.type_of(value));
-        let rank =
-            |(tag, arity)| (None, Expr::int((tag + if arity == 0 { 0 } else { constructors.len() }) as i32));
-        self.get(value).switch(constructors.iter().map(|each| each.arity).enumerate().map(rank).collect())
-    }
-
-    fn compare_variants(&mut self, kind: Derived, a: Var, b: Var) -> Expr {
-        let (constructors, rank) =
-            (self.types.constructors(self.type_of(a)), self.derived(Derived::Rank, self.type_of(a)));
-        let [rank_a, rank_b] = [a, b].map(|value| Expr::op(Op::Call(rank), [self.get(value)], Ty::INT));
-        let by_rank = self.compare_computed(kind, rank_a, rank_b);
-        if constructors.iter().all(|constructor| constructor.arity == 0) {
-            return by_rank;
+    /// `first`, or if that finds no difference, `rest`.
+    fn then(&mut self, comparison: Comparison, first: Expr, rest: Expr) -> Expr {
+        if !comparison.is_order() {
+            return first.and(rest);
         }
-        let label = self.new_label();
-        let exit = Expr::exit(label, by_rank.ty);
-        let mut cases = Vec::new();
-        for (tag, constructor) in constructors.iter().enumerate() {
-            if constructor.arity == 0 {
-                let is_direct = kind != Derived::Order && constructors.len() <= MAX_DIRECT_CONSTRUCTORS;
-                cases.push((None, if is_direct { self.has_tag(self.get(b), tag) } else { exit.clone() }));
-                continue;
-            }
-            let (x, y) = (self.new_var("x", constructor.payload), self.new_var("y", constructor.payload));
-            let mut inner = vec![None; constructors.len()];
-            // The arguments are compared here, so that the tail call is to this very function.
-            let payloads = if constructor.arity > 1 {
-                self.comparison_body(kind, x, y)
-            } else {
-                self.compare_all(kind, &[x], &[y])
-            };
-            inner[tag] = Some((Some(y), payloads));
-            let different = if kind == Derived::Order { exit.clone() } else { Expr::bool(false) };
-            cases.push((Some(x), self.switch_or(self.get(b), inner, different)));
-        }
-        self.get(a).switch(cases).catch(label, Vec::new(), by_rank)
+        let mut statements = Vec::new();
+        let first = self.atom(first, &mut statements);
+        Expr::block(statements, Expr::builtin(Builtin::Eqz, [first.clone()], Ty::BOOL).choose(rest, first))
     }
 
-    /// The shorter array is the lesser.
-    fn compare_arrays(&mut self, kind: Derived, a: Var, b: Var) -> Expr {
-        let (label, index, ty) = (self.new_label(), self.new_var("i", Ty::INT), alike(kind).ty);
-        let elements =
-            self.compare_computed(kind, self.element(a, self.get(index)), self.element(b, self.get(index)));
-        let step = self.then(kind, elements, Expr::op(Op::Exit(label), [self.successor(index)], ty));
-        let round = Expr::test(Builtin::Lt, self.get(index), self.length(a)).choose(step, alike(kind));
-        let lengths = self.compare_computed(kind, self.length(a), self.length(b));
-        self.then(
-            kind,
-            lengths,
-            Expr::op(Op::Exit(label), [Expr::int(0)], ty).catch(label, vec![index], round),
-        )
+    fn in_turn(&mut self, comparison: Comparison, a: Vec<Expr>, b: Vec<Expr>) -> Result<Expr> {
+        let mut rest = None;
+        for (a, b) in a.into_iter().zip(b).rev() {
+            let first = self.compare(comparison, a, b)?;
+            rest = Some(match rest {
+                Some(rest) => self.then(comparison, first, rest),
+                None => first,
+            });
+        }
+        Ok(rest.unwrap_or_else(|| comparison.equal()))
     }
+
+    fn compare_sums(&mut self, comparison: Comparison, a: Expr, b: &Expr) -> Result<Expr> {
+        let (mut statements, result) = (Vec::new(), comparison.result());
+        let alternatives = self.shapes.alternatives(a.ty);
+        let by_rank = if comparison.is_order() {
+            let [a, b] = [a.clone(), b.clone()].map(|value| self.rank(value, &mut statements));
+            Expr::block(statements, self.compare(comparison, a, b)?)
+        } else if !self.is_cell(a.ty) && alternatives.iter().all(|one| one.arity == 0) {
+            return Ok(Expr::test(Builtin::Identical, a, b.clone()));
+        } else {
+            Expr::bool(false)
+        };
+        let (different, mut arms) = (self.new_label("different"), Vec::new());
+        for (tag, _) in alternatives
+            .iter()
+            .enumerate()
+            .filter(|(_, alternative)| alternative.arity > 0 || !comparison.is_order())
+        {
+            arms.push(self.arm(a.ty, tag, |mono, left| {
+                let same = mono.arm(b.ty, tag, |mono, right| mono.in_turn(comparison, left, right))?;
+                Ok(mono.case(b.clone(), vec![same, Arm::default(Expr::exit(different, [], result))]))
+            })?);
+        }
+        arms.push(Arm::default(Expr::exit(different, [], result)));
+        Ok(self.case(a, arms).catch(different, Vec::new(), by_rank))
+    }
+
+    fn compare_arrays(&mut self, comparison: Comparison, a: &Expr, b: &Expr) -> Result<Expr> {
+        let (mut statements, mut round, result) = (Vec::new(), Vec::new(), comparison.result());
+        let (again, index) = (self.new_label("elements"), self.new_var("i", Ty::INT32));
+        let [length, other] = [a, b].map(|array| self.atom(Self::length(array.clone()), &mut statements));
+        let [x, y] = [a, b].map(|array| self.atom(self.element(array.clone(), self.get(index)), &mut round));
+        let (first, next) =
+            (self.compare(comparison, x, y)?, Expr::exit(again, [self.get(index).plus(1)], result));
+        let round = Expr::block(round, self.then(comparison, first, next));
+        let round =
+            Expr::test(Builtin::Lt, self.get(index), length.clone()).choose(round, comparison.equal());
+        let (lengths, elements) = (
+            self.compare(comparison, length, other)?,
+            Expr::exit(again, [order(0)], result).catch(again, vec![index], round),
+        );
+        Ok(Expr::block(statements, self.then(comparison, lengths, elements)))
+    }
+}
+
+/// For `compare`, NaN is equal to itself and below every other float.
+fn floats(comparison: Comparison, a: &Expr, b: &Expr) -> Expr {
+    let test = |builtin, a: &Expr, b: &Expr| Expr::test(builtin, a.clone(), b.clone());
+    let (equal, a_is_number, b_is_number) =
+        (test(Builtin::Eq, a, b), test(Builtin::Eq, a, a), test(Builtin::Eq, b, b));
+    let rest = match comparison {
+        Comparison::Order => a_is_number.choose(order(1), b_is_number.choose(order(-1), order(0))),
+        Comparison::Partial => order(1),
+        _ => return equal.or(a_is_number.or(b_is_number).not()),
+    };
+    test(Builtin::Lt, a, b).choose(order(-1), equal.choose(order(0), rest))
 }

@@ -1,59 +1,83 @@
 //! Patterns to tests.
 //!
-//! The first attempt is a decision tree, which tests no part of the subject twice. Such a tree can be
-//! exponentially large, so it gets a budget in proportion to the patterns. If that runs out, the second
-//! attempt tries one clause after another, which is always small.
+//! The first attempt is a decision tree, which tests no part of the subject twice. Such a tree can be exponentially
+//! large, so it gets a budget in proportion to the patterns. If that runs out, the first half of the clauses is tried
+//! before the second, and each half gets an attempt of its own.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
-use rustc_hash::FxHashSet;
 use saxc::Builtin;
 
-use super::blocks::Binding;
-use super::{Mono, constants};
-use crate::infer::tree::{Pattern, VarId};
-use crate::ir::{Const, Expr, Label, Statement, Ty, Var};
-use crate::limits::MAX_NESTING;
+use super::Mono;
+use super::matching::Pattern;
+use crate::error::{Error, Span};
+use crate::ir::{Arm, Expr, Kind, Label, Statement, Var};
+use crate::shapes::Ty;
 
-const BUDGET_PER_PATTERN: usize = 100;
+/// What a tree may have for each node of its patterns: tests and leaves, and rows that are copied on the way to them.
+const NODES_PER_PATTERN: usize = 2;
+const ROWS_PER_PATTERN: usize = 50;
 
-/// Up to this many constants are tried in turn; more are searched by halving.
-const MAX_LINEAR_SEARCH: usize = 4;
+/// Up to this many strings or floats are tried in turn; more are searched by halving.
+const MAX_LINEAR_SEARCH: usize = 6;
 
-pub struct Clause<'t> {
-    pub pattern: &'t Pattern,
+pub struct Clause<'t, 's> {
+    pub pattern: Pattern<'t, 's>,
+    /// The parameters of `label`.
+    pub vars: Vec<Var>,
     pub guard: Option<Expr>,
     pub label: Label,
 }
 
 /// What is left to do before a clause matches.
 #[derive(Clone)]
-struct Row<'a> {
+struct Row<'a, 't, 's> {
     /// The next test is the last. None is a wildcard or a binding.
-    tests: Vec<(Var, &'a Pattern)>,
-    bindings: Vec<(VarId, Var)>,
+    tests: Vec<(Var, &'a Pattern<'t, 's>)>,
+    /// Each variable, its value, and the pattern that it is an alias of.
+    bindings: Vec<(Var, Var, &'a Pattern<'t, 's>)>,
+    vars: &'a [Var],
     guard: Option<&'a Expr>,
     label: Label,
 }
 
-impl<'a> Row<'a> {
-    fn require(&mut self, subject: Var, mut pattern: &'a Pattern) {
-        while let Pattern::Bind(var, inner) = pattern {
-            self.bindings.push((*var, subject));
-            pattern = inner;
-        }
-        if !matches!(pattern, Pattern::Any) {
-            self.tests.push((subject, pattern));
-        }
-    }
+/// Rows, each with its test of one variable if it has any.
+type Column<'a, 't, 's> = Vec<(Option<&'a Pattern<'t, 's>>, Row<'a, 't, 's>)>;
 
-    fn with(mut self, subjects: &[Var], patterns: &'a [Pattern]) -> Self {
-        subjects.iter().zip(patterns).rev().for_each(|(&subject, pattern)| self.require(subject, pattern));
+/// The rows of each branch that a pattern tests for, and those of the default.
+type Dealt<'a, 't, 's> = (Vec<(usize, Column<'a, 't, 's>)>, Vec<Row<'a, 't, 's>>);
+
+/// Why an attempt stops.
+enum Stop {
+    OverBudget,
+    Failed(Error),
+}
+
+type Attempt<T> = Result<T, Stop>;
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Stop::Failed(error)
+    }
+}
+
+impl<'a, 't, 's> Row<'a, 't, 's> {
+    fn with(mut self, subjects: &[Var], patterns: &'a [Pattern<'t, 's>]) -> Self {
+        for (&subject, mut pattern) in subjects.iter().zip(patterns).rev() {
+            while let Pattern::Bind(var, inner) = pattern {
+                self.bindings.push((*var, subject, inner));
+                pattern = inner;
+            }
+            if !matches!(pattern, Pattern::Any) {
+                self.tests.push((subject, pattern));
+            }
+        }
         self
     }
 
     /// Adds one row for each alternative that this has for `subject`, with that test taken out.
-    fn take(mut self, subject: Var, column: &mut Column<'a>) {
+    fn take(mut self, subject: Var, column: &mut Column<'a, 't, 's>) {
         match self.tests.iter().rposition(|test| test.0 == subject).map(|at| self.tests.remove(at).1) {
             Some(Pattern::Or(alternatives)) => {
                 for alternative in alternatives.chunks(1) {
@@ -65,272 +89,313 @@ impl<'a> Row<'a> {
     }
 }
 
-/// Rows, each with its test of one variable if it has any.
-type Column<'a> = Vec<(Option<&'a Pattern>, Row<'a>)>;
-
-/// The constants from the first to the second.
-type Interval = (Const, Const);
-
-fn size(pattern: &Pattern) -> usize {
-    1 + match pattern {
-        Pattern::Any | Pattern::Range(..) | Pattern::Equal(_) => 0,
-        Pattern::Bind(_, inner) | Pattern::Construct(_, inner) | Pattern::Lazy(inner) => size(inner),
-        Pattern::Product(items) | Pattern::Array(items) | Pattern::Or(items) => items.iter().map(size).sum(),
-    }
+/// A pattern and all those within it.
+fn nodes<'a, 't, 's>(pattern: &'a Pattern<'t, 's>) -> impl Iterator<Item = &'a Pattern<'t, 's>> {
+    let mut pending = vec![pattern];
+    std::iter::from_fn(move || pending.pop().inspect(|pattern| pending.extend(pattern.children())))
 }
 
-/// The tests, and the labels that they may exit to; or nothing, if they would nest too deeply.
-pub fn compile(
-    mono: &mut Mono<'_, '_>,
+pub fn compile<'t, 's>(
+    mono: &mut Mono<'_, 't, 's>,
     subject: Var,
-    clauses: &[Clause<'_>],
+    clauses: &[Clause<'t, 's>],
     failure: Label,
     ty: Ty,
-) -> Option<(Expr, FxHashSet<Label>)> {
-    let budget = BUDGET_PER_PATTERN * clauses.iter().map(|clause| size(clause.pattern)).sum::<usize>();
-    [Some(budget), None].into_iter().find_map(|budget| {
-        let rows = clauses.iter().map(|&Clause { pattern, ref guard, label }| {
-            let mut row = Row { tests: Vec::new(), bindings: Vec::new(), guard: guard.as_ref(), label };
-            row.require(subject, pattern);
-            row
-        });
-        let mut compiler = Compiler { mono, ty, budget, depth: 0, reached: FxHashSet::default() };
-        Some((compiler.rows(rows.collect(), failure)?, compiler.reached))
-    })
+) -> Result<Expr, Error> {
+    let rows = clauses.iter().map(|Clause { pattern, vars, guard, label }| {
+        let row = Row { tests: Vec::new(), bindings: Vec::new(), vars, guard: guard.as_ref(), label: *label };
+        row.with(&[subject], std::slice::from_ref(pattern))
+    });
+    match (Compiler { mono, ty, budget: None }).attempt(rows.collect(), failure) {
+        Ok(tests) => Ok(tests),
+        Err(Stop::Failed(error)) => Err(error),
+        Err(Stop::OverBudget) => unreachable!("the outermost attempt has no budget"),
+    }
 }
 
-struct Compiler<'m, 't, 's> {
-    mono: &'m mut Mono<'t, 's>,
+struct Budget {
+    nodes: usize,
+    rows: usize,
+}
+
+struct Compiler<'c, 'm, 't, 's> {
+    mono: &'c mut Mono<'m, 't, 's>,
     ty: Ty,
-    /// How many more rows the tree may copy; none in the second attempt.
-    budget: Option<usize>,
-    depth: usize,
-    reached: FxHashSet<Label>,
+    budget: Option<Budget>,
 }
 
-impl Compiler<'_, '_, '_> {
-    fn exit(&mut self, label: Label) -> Expr {
-        self.reached.insert(label);
-        Expr::exit(label, self.ty)
+impl<'t, 's> Compiler<'_, '_, 't, 's> {
+    fn exit(&self, label: Label) -> Expr {
+        Expr::exit(label, [], self.ty)
     }
 
-    fn spend(&mut self, rows: usize) -> Option<()> {
+    fn spend(&mut self, nodes: usize, rows: usize) -> Attempt<()> {
         if let Some(budget) = &mut self.budget {
-            *budget = budget.checked_sub(rows)?;
+            let left = budget.nodes.checked_sub(nodes).zip(budget.rows.checked_sub(rows));
+            (budget.nodes, budget.rows) = left.ok_or(Stop::OverBudget)?;
         }
-        Some(())
+        Ok(())
     }
 
-    fn rows(&mut self, rows: Vec<Row<'_>>, failure: Label) -> Option<Expr> {
-        self.spend(rows.len())?;
-        // A constructor with arguments takes two steps.
-        if self.depth > 2 * MAX_NESTING {
-            return None;
+    fn attempt(&mut self, mut rows: Vec<Row<'_, 't, 's>>, failure: Label) -> Attempt<Expr> {
+        if self.budget.is_some() || rows.len() <= 1 {
+            return self.rows(rows, failure);
         }
-        self.depth += 1;
-        let tests = match rows.first().map(|row| row.tests.last().copied()) {
-            None => Some(self.exit(failure)),
-            Some(_) if self.budget.is_none() && rows.len() > 1 => self.one_half_then_the_other(rows, failure),
-            Some(None) => self.matched(rows, failure),
-            Some(Some((subject, Pattern::Or(alternatives)))) if rows.len() == 1 => {
-                self.alternatives(rows.into_iter().next()?, subject, alternatives, failure)
+        let tests = rows.iter().flat_map(|row| &row.tests).flat_map(|test| nodes(test.1));
+        let size =
+            rows.len() + tests.filter(|node| !matches!(node, Pattern::Any | Pattern::Bind(..))).count();
+        let guards: usize = rows.iter().filter_map(|row| row.guard).map(guard_cost).sum();
+        self.budget =
+            Some(Budget { nodes: NODES_PER_PATTERN * (size + guards), rows: ROWS_PER_PATTERN * size });
+        let tree = self.rows(rows.clone(), failure);
+        self.budget = None;
+        if !matches!(tree, Err(Stop::OverBudget)) {
+            return tree;
+        }
+        let (later, label) = (rows.split_off(rows.len() / 2), self.mono.new_label("later"));
+        Ok(self.attempt(rows, label)?.catch(label, Vec::new(), self.attempt(later, failure)?))
+    }
+
+    fn rows(&mut self, rows: Vec<Row<'_, 't, 's>>, failure: Label) -> Attempt<Expr> {
+        let Some(first) = rows.first() else { return Ok(self.exit(failure)) };
+        self.spend(1, rows.len())?;
+        match first.tests.last().copied() {
+            None => self.matched(rows, failure),
+            Some((subject, Pattern::Or(choices))) if rows.len() == 1 => {
+                self.alternatives(first.clone(), subject, choices, failure)
             }
-            Some(Some((subject, _))) => self.test(subject, rows, failure),
-        };
-        self.depth -= 1;
-        tests
-    }
-
-    /// Adds the join point `label` to `tests`, if they can exit to it.
-    fn join(&mut self, tests: Expr, label: Label, rows: Vec<Row<'_>>, failure: Label) -> Option<Expr> {
-        if !self.reached.contains(&label) {
-            return Some(tests);
+            Some((subject, _)) => self.test(subject, rows, failure),
         }
-        Some(tests.catch(label, Vec::new(), self.rows(rows, failure)?))
-    }
-
-    fn one_half_then_the_other(&mut self, mut rows: Vec<Row<'_>>, failure: Label) -> Option<Expr> {
-        let (later, label) = (rows.split_off(rows.len() / 2), self.mono.new_label());
-        let earlier = self.rows(rows, label)?;
-        self.join(earlier, label, later, failure)
     }
 
     /// The alternatives of a lone row meet again before the rest of its tests.
     fn alternatives<'a>(
         &mut self,
-        mut row: Row<'a>,
+        mut row: Row<'a, 't, 's>,
         subject: Var,
-        choices: &'a [Pattern],
+        choices: &'a [Pattern<'t, 's>],
         failure: Label,
-    ) -> Option<Expr> {
+    ) -> Attempt<Expr> {
         row.tests.pop();
-        let label = self.mono.new_label();
-        let blank = Row { tests: Vec::new(), bindings: Vec::new(), guard: None, label };
-        let choices = self.rows(
+        let bound = |node: &Pattern<'_, '_>| if let Pattern::Bind(var, _) = node { Some(*var) } else { None };
+        let (label, mut vars) = (
+            self.mono.new_label("either"),
+            choices.iter().take(1).flat_map(nodes).filter_map(bound).collect::<Vec<_>>(),
+        );
+        vars.sort_unstable();
+        vars.dedup();
+        let blank = Row { tests: Vec::new(), bindings: Vec::new(), vars: &vars, guard: None, label };
+        let tests = self.attempt(
             choices.chunks(1).map(|choice| blank.clone().with(&[subject], choice)).collect(),
             failure,
         )?;
-        self.join(choices, label, vec![row], failure)
+        Ok(tests.catch(label, vars, self.rows(vec![row], failure)?))
     }
 
-    fn matched(&mut self, mut rows: Vec<Row<'_>>, failure: Label) -> Option<Expr> {
-        let row = rows.remove(0);
-        let bindings =
-            row.bindings.iter().map(|&(source, value)| match self.mono.bindings[source.0 as usize] {
-                Binding::Var(var) => Statement::Let(var, self.mono.get(value)),
-                _ => unreachable!("a pattern's variables are bound before its tests are made"),
-            });
-        let (bindings, mut body): (Vec<_>, _) = (bindings.collect(), self.exit(row.label));
+    fn matched(&mut self, mut rows: Vec<Row<'_, 't, 's>>, failure: Label) -> Attempt<Expr> {
+        let (row, mut bindings) = (rows.remove(0), Vec::new());
+        for &(var, value, pattern) in &row.bindings {
+            bindings.push(Statement::Let(
+                var,
+                self.mono.rebuild(self.mono.get(value), vec![pattern], self.mono.program.type_of(var))?,
+            ));
+        }
+        let mut body = Expr::exit(row.label, self.mono.get_all(row.vars), self.ty);
         if let Some(guard) = row.guard {
+            self.spend(guard_cost(guard), 0)?;
             // A guard is not tried again with another alternative of its pattern.
             rows.retain(|other| other.label != row.label);
-            body = guard.clone().choose(body, self.rows(rows, failure)?);
+            let otherwise = self.rows(rows, failure)?;
+            body = self.mono.branch(guard.clone(), body, otherwise);
         }
-        Some(Expr::block(bindings, body))
+        Ok(Expr::block(bindings, body))
     }
 
-    fn test(&mut self, subject: Var, rows: Vec<Row<'_>>, failure: Label) -> Option<Expr> {
-        let mut column = Vec::new();
-        rows.into_iter().for_each(|row| row.take(subject, &mut column));
-        let mut statements = Vec::new();
+    /// Variables for some atoms.
+    fn vars(&mut self, atoms: Vec<Expr>, statements: &mut Vec<Statement>) -> Vec<Var> {
+        let var = |atom: Expr| match atom.kind {
+            Kind::Var(var) => var,
+            _ => {
+                let var = self.mono.new_var("x", atom.ty);
+                statements.push(Statement::Let(var, atom));
+                var
+            }
+        };
+        atoms.into_iter().map(var).collect()
+    }
+
+    fn test(&mut self, subject: Var, rows: Vec<Row<'_, 't, 's>>, failure: Label) -> Attempt<Expr> {
+        let (mut column, mut statements, value) = (Vec::new(), Vec::new(), self.mono.get(subject));
+        for row in rows {
+            row.take(subject, &mut column);
+        }
         let parts = match column.iter().find_map(|(pattern, _)| *pattern) {
             None => Vec::new(),
-            Some(Pattern::Product(_)) => self.mono.split(self.mono.get(subject), &mut statements),
-            Some(Pattern::Lazy(_)) => vec![self.mono.forced(subject, &mut statements)],
-            Some(Pattern::Construct(..)) => return self.constructors(subject, column, failure),
-            Some(_) => return self.constants(subject, column, failure),
+            Some(Pattern::Product(_)) => self.mono.unpack(value, &mut statements),
+            Some(&Pattern::Forced(force, ty, _)) => {
+                let callee = self.mono.callee(force)?;
+                vec![self.mono.call(callee, vec![value], ty, force.span)?]
+            }
+            Some(&Pattern::Coerced(ty, _)) => vec![self.mono.coerce(value, ty, Span::NOWHERE)?],
+            Some(Pattern::Construct(..)) => return self.constructors(value, column, failure),
+            Some(Pattern::Equal(_)) => return self.constants(&value, column, failure),
+            Some(_) => return self.integers(value, column, failure),
         };
-        let rows = column.into_iter().map(|(pattern, row)| row.with(&parts, inner_patterns(pattern)));
-        Some(Expr::block(statements, self.rows(rows.collect(), failure)?))
+        let parts = self.vars(parts, &mut statements);
+        Ok(Expr::block(statements, self.branch(column, &parts, failure)?))
     }
 
-    /// Deals the rows out to `count` branches and a default. `branches` says which a pattern belongs to.
+    fn branch(&mut self, column: Column<'_, 't, 's>, parts: &[Var], failure: Label) -> Attempt<Expr> {
+        let rows = column
+            .into_iter()
+            .map(|(pattern, row)| row.with(parts, pattern.map_or(&[], Pattern::children)))
+            .collect();
+        self.attempt(rows, failure)
+    }
+
+    /// Deals the rows out to the branches that some pattern belongs to, in order, and to a default.
     fn deal<'a>(
         &mut self,
-        column: Column<'a>,
-        count: usize,
-        branches: impl Fn(&Pattern) -> std::ops::Range<usize>,
-    ) -> Option<(Vec<Column<'a>>, Vec<Row<'a>>)> {
-        let mut tested = vec![false; count];
-        column
-            .iter()
-            .filter_map(|(pattern, _)| *pattern)
-            .for_each(|pattern| tested[branches(pattern)].fill(true));
-        let tested: Vec<_> = (0..count).filter(|&branch| tested[branch]).collect();
-        let (mut dealt, mut default) = (vec![Vec::new(); count], Vec::new());
+        column: Column<'a, 't, 's>,
+        branches: impl Fn(&Pattern<'t, 's>) -> Range<usize>,
+    ) -> Attempt<Dealt<'a, 't, 's>> {
+        let mut tested: Vec<_> =
+            column.iter().filter_map(|(pattern, _)| *pattern).flat_map(&branches).collect();
+        tested.sort_unstable();
+        tested.dedup();
+        let (mut dealt, mut default) =
+            (Vec::from_iter(tested.iter().map(|&branch| (branch, Vec::new()))), Vec::new());
         for (pattern, row) in column {
-            let targets: Vec<_> =
-                pattern.map_or_else(|| tested.clone(), |pattern| branches(pattern).collect());
-            self.spend(targets.len())?;
-            targets.into_iter().for_each(|branch| dealt[branch].push((pattern, row.clone())));
+            let Range { start, end } = pattern.map_or(0..usize::MAX, &branches);
+            let targets = &mut dealt[tested.partition_point(|&branch| branch < start)
+                ..tested.partition_point(|&branch| branch < end)];
+            self.spend(0, targets.len())?;
+            for (_, rows) in targets {
+                rows.push((pattern, row.clone()));
+            }
             default.extend(pattern.is_none().then_some(row));
         }
-        Some((dealt, default))
+        Ok((dealt, default))
     }
 
-    fn branch(&mut self, column: Column<'_>, parts: &[Var], failure: Label) -> Option<Expr> {
-        self.rows(
-            column.into_iter().map(|(pattern, row)| row.with(parts, inner_patterns(pattern))).collect(),
-            failure,
-        )
+    /// `tests`, which exit to `label` where the `default` rows are to be tried.
+    fn with_default(
+        &mut self,
+        tests: Expr,
+        label: Label,
+        default: Vec<Row<'_, 't, 's>>,
+        failure: Label,
+    ) -> Attempt<Expr> {
+        Ok(if label == failure {
+            tests
+        } else {
+            tests.catch(label, Vec::new(), self.attempt(default, failure)?)
+        })
     }
 
-    fn constructors(&mut self, subject: Var, column: Column<'_>, failure: Label) -> Option<Expr> {
-        let constructors = self.mono.types.constructors(self.mono.type_of(subject));
-        let tag =
-            |pattern: &Pattern| if let Pattern::Construct(tag, _) = *pattern { tag..tag + 1 } else { 0..0 };
-        let (dealt, default) = self.deal(column, constructors.len(), tag)?;
-        let label = self.mono.new_label();
-        let mut cases = Vec::new();
-        for (column, constructor) in dealt.into_iter().zip(&*constructors) {
-            if column.is_empty() {
-                cases.push((None, self.exit(label)));
+    fn default_label(&mut self, default: &[Row<'_, 't, 's>], failure: Label) -> Label {
+        if default.is_empty() { failure } else { self.mono.new_label("default") }
+    }
+
+    fn constructors(&mut self, subject: Expr, column: Column<'_, 't, 's>, failure: Label) -> Attempt<Expr> {
+        let (dealt, default) =
+            self.deal(
+                column,
+                |pattern| if let Pattern::Construct(tag, ..) = *pattern { tag..tag + 1 } else { 0..0 },
+            )?;
+        let shapes = &mut self.mono.shapes;
+        let is_complete =
+            !shapes[subject.ty].is_open() && dealt.len() == shapes.alternatives(subject.ty).len();
+        let (label, mut arms) =
+            (if is_complete { failure } else { self.default_label(&default, failure) }, Vec::new());
+        for (tag, column) in dealt {
+            let stamp = column.iter().find_map(|(pattern, _)| {
+                if let Some(Pattern::Construct(_, stamp, _)) = pattern { stamp.clone() } else { None }
+            });
+            let (payload, mut statements, mut parts) = self.mono.open_payload(subject.ty, tag);
+            let is_own = stamp.map(|stamp| Expr::test(Builtin::Eq, parts.remove(0), stamp));
+            let parts = self.vars(parts, &mut statements);
+            let mut body = self.branch(column, &parts, failure)?;
+            if let Some(is_own) = is_own {
+                body = is_own.choose(body, self.exit(label));
+            }
+            arms.push(Arm::new(tag, payload, Expr::block(statements, body)));
+        }
+        arms.extend((!is_complete).then(|| Arm::default(self.exit(label))));
+        let tests = self.mono.case(subject, arms);
+        self.with_default(tests, label, default, failure)
+    }
+
+    /// Tests integers, ranges of characters, or the lengths of arrays.
+    fn integers(&mut self, subject: Expr, column: Column<'_, 't, 's>, failure: Label) -> Attempt<Expr> {
+        let interval = |pattern: &Pattern<'t, 's>| match *pattern {
+            Pattern::Range(low, high) => i128::from(low)..i128::from(high) + 1,
+            _ => pattern.children().len() as i128..pattern.children().len() as i128 + 1,
+        };
+        let intervals = column.iter().filter_map(|(pattern, _)| pattern.map(interval));
+        let mut cuts: Vec<_> = intervals.flat_map(|range| [range.start, range.end]).collect();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let cut = |at: i128| cuts.partition_point(|&cut| cut < at);
+        let (dealt, default) =
+            self.deal(column, |pattern| cut(interval(pattern).start)..cut(interval(pattern).end))?;
+        let (is_array, label) = (!subject.ty.is_integer(), self.default_label(&default, failure));
+        let key = if is_array { Mono::length(subject.clone()) } else { subject.clone() };
+        let (mut arms, mut otherwise) = (Vec::new(), self.exit(label));
+        for (piece, column) in dealt {
+            let (low, count, mut statements) =
+                (cuts[piece] as i64, (cuts[piece + 1] - cuts[piece]) as i64, Vec::new());
+            let elements = (0..if is_array { low } else { 0 })
+                .map(|at| self.mono.element(subject.clone(), Expr::integer(at, Ty::INT32)))
+                .collect();
+            let elements = self.vars(elements, &mut statements);
+            let body = Expr::block(statements, self.branch(column, &elements, failure)?);
+            if count == 1 {
+                arms.push(Arm { key: Some(low), payload: None, body });
             } else {
-                let payload = self.mono.new_var("payload", constructor.payload);
-                cases.push((Some(payload), self.branch(column, &[payload], failure)?));
+                otherwise = Expr::test(Builtin::Ltu, key.clone().plus(-low), Expr::integer(count, key.ty))
+                    .choose(body, otherwise);
             }
         }
-        self.join(self.mono.get(subject).switch(cases), label, default, failure)
+        arms.push(Arm::default(otherwise));
+        self.with_default(key.case(arms), label, default, failure)
     }
 
-    /// Tests literals, ranges, or the lengths of arrays.
-    fn constants(&mut self, subject: Var, column: Column<'_>, failure: Label) -> Option<Expr> {
-        let intervals = disjoint(column.iter().filter_map(|(pattern, _)| pattern.map(interval)).collect());
-        let is_array = self.mono.is_mutable(self.mono.type_of(subject));
-        let (dealt, default) = self.deal(column, intervals.len(), |pattern| {
-            let (low, high) = interval(pattern);
-            intervals.partition_point(|each| each.1 < low)..intervals.partition_point(|each| each.0 <= high)
-        })?;
-        let mut branches = Vec::new();
-        for (interval, column) in intervals.into_iter().zip(dealt).filter(|(_, column)| !column.is_empty()) {
-            let (mut statements, mut elements) = (Vec::new(), Vec::new());
-            if let (true, Const::Int(length)) = (is_array, &interval.0) {
-                for index in 0..*length {
-                    elements
-                        .push(self.mono.name(self.mono.element(subject, Expr::int(index)), &mut statements));
-                }
-            }
-            branches.push((interval, Expr::block(statements, self.branch(column, &elements, failure)?)));
-        }
-        let label = self.mono.new_label();
-        let key = if is_array { self.mono.length(subject) } else { self.mono.get(subject) };
-        let search = search(&key, branches, &self.exit(label));
-        self.join(search, label, default, failure)
-    }
-}
-
-fn inner_patterns(pattern: Option<&Pattern>) -> &[Pattern] {
-    match pattern {
-        Some(Pattern::Product(items) | Pattern::Array(items)) => items,
-        Some(Pattern::Construct(_, inner) | Pattern::Lazy(inner)) => std::slice::from_ref(inner),
-        _ => &[],
-    }
-}
-
-fn interval(pattern: &Pattern) -> Interval {
-    match pattern {
-        Pattern::Range(low, high) => (Const::Int(*low), Const::Int(*high)),
-        Pattern::Equal(literal) => (constants::literal(literal), constants::literal(literal)),
-        _ => {
-            let length = Const::Int(inner_patterns(Some(pattern)).len() as i32);
-            (length.clone(), length)
-        }
-    }
-}
-
-/// Cuts intervals into sorted pieces, each of which is wholly inside or wholly outside every one of them.
-fn disjoint(mut intervals: Vec<Interval>) -> Vec<Interval> {
-    let mut cuts = Vec::new();
-    for interval in &intervals {
-        if let (Const::Int(low), Const::Int(high)) = *interval {
-            cuts.extend([i64::from(low), i64::from(high) + 1]);
-        }
-    }
-    if cuts.is_empty() {
+    fn constants(&mut self, subject: &Expr, column: Column<'_, 't, 's>, failure: Label) -> Attempt<Expr> {
+        let value = |pattern: &Pattern<'t, 's>| {
+            if let Pattern::Equal(value) = pattern { Some(value.clone()) } else { None }
+        };
+        let mut values: Vec<_> = column.iter().filter_map(|(pattern, _)| pattern.and_then(value)).collect();
         // No literal is NaN.
-        intervals.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-        intervals.dedup();
-        return intervals;
+        values.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+        values.dedup();
+        let (dealt, default) = self.deal(column, |pattern| {
+            let wanted = value(pattern);
+            let at = values.partition_point(|each| Some(each) < wanted.as_ref());
+            at..at + 1
+        })?;
+        let (label, mut branches) = (self.default_label(&default, failure), Vec::new());
+        for (at, column) in dealt {
+            branches
+                .push((Expr::constant(values[at].clone(), subject.ty), self.branch(column, &[], failure)?));
+        }
+        self.with_default(search(subject, branches, &self.exit(label)), label, default, failure)
     }
-    cuts.sort_unstable();
-    cuts.dedup();
-    cuts.windows(2).map(|ends| (Const::Int(ends[0] as i32), Const::Int((ends[1] - 1) as i32))).collect()
 }
 
-/// Chooses the branch whose interval holds `key`.
-fn search(key: &Expr, mut branches: Vec<(Interval, Expr)>, default: &Expr) -> Expr {
-    let constant = |value| Expr::constant(value, key.ty);
+/// How many tests a copy of a guard counts as.
+fn guard_cost(guard: &Expr) -> usize {
+    guard.descendants().count() / 4
+}
+
+/// Chooses the branch whose constant is `key`.
+fn search(key: &Expr, mut branches: Vec<(Expr, Expr)>, default: &Expr) -> Expr {
     if branches.len() > MAX_LINEAR_SEARCH {
         let upper = branches.split_off(branches.len() / 2);
-        let is_lower = Expr::test(Builtin::Lt, key.clone(), constant(upper[0].0.0.clone()));
+        let is_lower = Expr::test(Builtin::Lt, key.clone(), upper[0].0.clone());
         return is_lower.choose(search(key, branches, default), search(key, upper, default));
     }
-    branches.into_iter().rfold(default.clone(), |otherwise, ((low, high), branch)| {
-        if low == high {
-            return Expr::test(Builtin::Eq, key.clone(), constant(low)).choose(branch, otherwise);
-        }
-        // The earlier intervals have been tried, so a smaller key is in none.
-        let inside = Expr::test(Builtin::Le, constant(low), key.clone()).choose(branch, default.clone());
-        Expr::test(Builtin::Le, key.clone(), constant(high)).choose(inside, otherwise)
+    branches.into_iter().rfold(default.clone(), |otherwise, (value, branch)| {
+        Expr::test(Builtin::Eq, key.clone(), value).choose(branch, otherwise)
     })
 }

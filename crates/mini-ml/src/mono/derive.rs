@@ -1,96 +1,131 @@
-//! Functions that are written for each type that needs them, and the pieces that they share.
+//! The functions that are written for each type that they are used at.
 
 use saxc::Builtin;
 
 use super::Mono;
-use super::hash::Mixers;
-use crate::ir::{Expr, Fun, Kind, Op, Statement, Ty, Var};
+use super::compare::Comparison;
+use crate::error::Result;
+use crate::ir::{Expr, Fun, Kind, Statement};
+use crate::shapes::{Name, Shape, Ty};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Derived {
-    /// `compare`.
-    Order,
-    /// `=`.
-    Equal,
-    /// Like `=`, but NaN is equivalent to itself.
-    Equivalent,
-    /// `==`. Sax gives only mutable things an identity, so this compares the structure around those.
-    Same,
-    /// The place of a value's constructor in the order of `compare`.
+    Compare(Comparison),
+    /// A number that orders the alternatives of a sum as OCaml does. It is negative for those without arguments.
     Rank,
-    Hash(Mixers),
-    /// To the given type.
+    Hash,
     Coerce(Ty),
+    /// Of an exception.
+    Name,
+    Arguments(Ty),
+    /// The one closure of a function with this many parameters, so that it is `==` to itself.
+    Closure(Fun, usize),
+    /// The source of stamps.
+    Counter,
 }
 
-impl Mono<'_, '_> {
+impl Mono<'_, '_, '_> {
     pub(super) fn derived(&mut self, derived: Derived, ty: Ty) -> Fun {
-        self.derived.get(&(derived, ty)).copied().unwrap_or_else(|| {
-            let function = self.declare(match derived {
-                Derived::Order => "compare",
-                Derived::Equal | Derived::Equivalent => "equal",
-                Derived::Same => "same",
-                Derived::Rank => "rank",
-                Derived::Hash(_) => "hash",
-                Derived::Coerce(_) => "coerce",
-            });
-            self.derived.insert((derived, ty), function);
-            self.underived.push((derived, ty, function));
-            function
+        if let Some(&function) = self.derived.get(&(derived, ty)) {
+            return function;
+        }
+        let verb = match derived {
+            Derived::Compare(Comparison::Order | Comparison::Partial) => "compare",
+            Derived::Compare(_) => "equal",
+            Derived::Rank => "rank",
+            Derived::Hash => "hash",
+            Derived::Coerce(_) => "coerce",
+            Derived::Name => "name",
+            Derived::Arguments(_) => "arguments",
+            Derived::Counter => "stamp",
+            Derived::Closure(function, _) => &self.program.functions[function.0].name,
+        };
+        let function = self.new_function(format!("{verb}_{}", self.shapes.name(ty)));
+        self.derived.insert((derived, ty), function);
+        self.underived.push((derived, ty, function));
+        function
+    }
+
+    /// Calls the function for the type of the first argument.
+    pub(super) fn call_derived(&mut self, derived: Derived, args: Vec<Expr>, result: Ty) -> Expr {
+        Expr::call(self.derived(derived, args[0].ty), args, result)
+    }
+
+    pub(super) fn derive(&mut self, derived: Derived, ty: Ty, function: Fun) -> Result<()> {
+        self.size += 10;
+        self.grow(crate::error::Span::NOWHERE)?;
+        let types = match derived {
+            Derived::Counter | Derived::Closure(..) => Vec::new(),
+            Derived::Compare(_) => vec![ty, ty],
+            Derived::Hash => vec![ty, self.hash_state(), Ty::INT32],
+            _ => vec![ty],
+        };
+        let params: Vec<_> =
+            types.into_iter().zip(["a", "b", "c"]).map(|(ty, name)| self.new_var(name, ty)).collect();
+        let mut args = self.get_all(&params).into_iter();
+        let mut next = || args.next().unwrap_or_else(Expr::unit);
+        let body = match derived {
+            Derived::Compare(comparison) => self.compare_body(comparison, next(), next())?,
+            Derived::Rank => self.rank_body(next())?,
+            Derived::Hash => self.hash_body(next(), next(), next())?,
+            Derived::Coerce(to) => self.coerce_body(next(), to)?,
+            Derived::Name => self.exception_name(next())?,
+            Derived::Arguments(list) => self.exception_arguments(next(), list)?,
+            Derived::Closure(function, arity) => {
+                let (types, result) = self.shapes.uncurry(ty, arity);
+                let params: Vec<_> = types.into_iter().map(|ty| self.new_var("x", ty)).collect();
+                let call = Expr::call(function, self.get_all(&params), result);
+                Expr::new(Kind::Lambda(params, Box::new(call)), ty)
+            }
+            Derived::Counter => Expr::builtin(Builtin::CellNew, [Expr::integer(0, Ty::INT32)], ty),
+        };
+        let function = &mut self.program.functions[function.0];
+        (function.once, function.params, function.body) = (derived == Derived::Counter, params, body);
+        Ok(())
+    }
+
+    /// OCaml's number for each alternative: it counts those with arguments apart from those without, and hashes a tag.
+    pub(super) fn numbers(&mut self, ty: Ty) -> Vec<i64> {
+        let mut counts = [0, 0];
+        let number = |alternative: &crate::shapes::Alternative<'_>| match alternative.name {
+            Name::Extension(id, _) => id.0.into(),
+            Name::Plain(tag) if ty == Ty::VARIANTS => {
+                let hash =
+                    tag.bytes().fold(0_i32, |hash, byte| hash.wrapping_mul(223).wrapping_add(byte.into()));
+                (hash << 1 >> 1).into()
+            }
+            Name::Plain(_) => {
+                let count = &mut counts[usize::from(alternative.arity > 0)];
+                *count += 1;
+                *count - 1
+            }
+        };
+        self.shapes.alternatives(ty).iter().map(number).collect()
+    }
+
+    fn rank_body(&mut self, value: Expr) -> Result<Expr> {
+        let (numbers, is_extensible) =
+            (self.numbers(value.ty), matches!(self.shapes[value.ty], Shape::Extensible(_)));
+        self.for_each_alternative(value, Ty::INT64, |_, tag, alternative, _| {
+            // An exception without arguments is a block with a large tag.
+            let offset = if (alternative.arity == 0) == is_extensible { 1 << 32 } else { -1 << 32 };
+            Ok(Expr::integer(numbers[tag] + offset, Ty::INT64))
         })
     }
 
-    pub(super) fn define_derived(&mut self) {
-        while let Some((derived, ty, function)) = self.underived.pop() {
-            let value = self.new_var("a", ty);
-            let (params, body) = match derived {
-                Derived::Order | Derived::Equal | Derived::Equivalent | Derived::Same => {
-                    let other = self.new_var("b", ty);
-                    (vec![value, other], self.comparison_body(derived, value, other))
-                }
-                Derived::Rank => (vec![value], self.rank_body(value)),
-                Derived::Hash(mixers) => {
-                    let state = self.hash_state();
-                    (vec![state, value], self.hash_body(mixers, state, value))
-                }
-                Derived::Coerce(to) => (vec![value], self.coercion_body(value, to)),
-            };
-            self.functions[function.0].params = params;
-            self.functions[function.0].body = body;
-        }
-    }
-
-    /// A switch on `subject`, in which the constructors that have no case share `default`.
-    pub(super) fn switch_or(
+    /// The fields that OCaml's block for a constructor has: those of an inline record are its own.
+    pub(super) fn block_fields(
         &mut self,
-        subject: Expr,
-        cases: Vec<Option<(Option<Var>, Expr)>>,
-        default: Expr,
-    ) -> Expr {
-        let is_small = matches!(default.kind, Kind::Const(_) | Kind::Op(Op::Exit(_), _));
-        if is_small {
-            return subject.switch(
-                cases.into_iter().map(|case| case.unwrap_or_else(|| (None, default.clone()))).collect(),
-            );
+        mut parts: Vec<Expr>,
+        statements: &mut Vec<Statement>,
+    ) -> Vec<Expr> {
+        match parts.last().map(|last| &self.shapes[last.ty]) {
+            Some(Shape::Data(id, _)) if self.source.types.decl(*id).auxiliary => {
+                let record = parts.remove(parts.len() - 1);
+                parts.extend(self.unpack(record, statements));
+                parts
+            }
+            _ => parts,
         }
-        let label = self.new_label();
-        self.switch_or(subject, cases, Expr::exit(label, default.ty)).catch(label, Vec::new(), default)
-    }
-
-    pub(super) fn length(&self, array: Var) -> Expr {
-        Expr::builtin(Builtin::BufferLen, [self.get(array)], Ty::INT)
-    }
-
-    pub(super) fn element(&self, array: Var, index: Expr) -> Expr {
-        Expr::builtin(Builtin::BufferGet, [self.get(array), index], self.types.contents(self.type_of(array)))
-    }
-
-    pub(super) fn successor(&self, index: Var) -> Expr {
-        Expr::builtin(Builtin::Add, [self.get(index), Expr::int(1)], Ty::INT)
-    }
-
-    pub(super) fn forced(&mut self, thunk: Var, statements: &mut Vec<Statement>) -> Var {
-        let value = Expr::op(Op::Force, [self.get(thunk)], self.types.contents(self.type_of(thunk)));
-        self.name(value, statements)
     }
 }

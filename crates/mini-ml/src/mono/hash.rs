@@ -1,132 +1,233 @@
 //! `Hashtbl.hash` at each type: a walk that feeds the parts of a value to the library's mixing functions.
 //!
-//! OCaml walks breadth first and this walks depth first. They agree, and so tables are iterated in the same
-//! order, when only the last field of each block is another block, as in flat tuples and lists.
+//! OCaml walks breadth first, with a queue. This gets the same order without one, by walking again for each depth. Where
+//! only the last field of each block can be another block, as in flat tuples and lists, one walk does for all depths.
 
 use saxc::Builtin;
 
 use super::Mono;
 use super::derive::Derived;
-use crate::ir::{Expr, Fun, Kind, Op, Shape, Statement, Ty, Var};
+use crate::error::Result;
+use crate::ir::{Expr, Statement};
+use crate::shapes::{Shape, Ty};
 
-/// A walk ends after ten numbers or strings, or sooner if there are very many blocks between them.
-const BUDGET: i32 = 1000;
-const LEAF_COST: i32 = 100;
+/// The depth that stands for all of them. It stays negative as the walk goes down.
+const EVERY_DEPTH: i64 = -1;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Mixers {
-    header: Fun,
-    int: Fun,
-    int64: Fun,
-    float: Fun,
-    string: Fun,
+fn int(value: i64) -> Expr {
+    Expr::integer(value, Ty::INT32)
 }
 
-/// The header of a block in OCaml's heap.
-fn header(size: Expr, tag: usize) -> Expr {
-    let shifted = Expr::builtin(Builtin::Shl, [size, Expr::int(10)], Ty::INT);
-    Expr::builtin(Builtin::Add, [shifted, Expr::int(tag as i32)], Ty::INT)
+fn mixer(ty: Ty) -> Option<&'static str> {
+    Some(match ty {
+        Ty::INT | Ty::CHAR | Ty::UNIT => "mix_int",
+        Ty::INT32 => "mix",
+        Ty::INT64 => "mix_int64",
+        Ty::NATIVEINT => "mix_nativeint",
+        Ty::FLOAT => "mix_float",
+        Ty::STRING => "mix_string",
+        Ty::BYTES => "mix_bytes",
+        _ => return None,
+    })
 }
 
-impl Mono<'_, '_> {
-    pub(super) fn hash_primitive(&mut self, mut args: Vec<Expr>) -> Expr {
-        let [header, int, int64, float, string] = std::array::from_fn(|_| match args.remove(0).kind {
-            Kind::Op(Op::Closure(function), _) => function,
-            _ => unreachable!("the library passes its mixing functions by name"),
-        });
-        let ty = self.types.tuple(&[Ty::INT; 2]);
-        let start = Expr::op(Op::Tuple, [Expr::int(0), Expr::int(BUDGET)], ty);
-        let end = self.hash(Mixers { header, int, int64, float, string }, start, args.remove(0));
-        self.field(end, 0)
+/// What a value adds to the hash when the walk comes to it.
+enum Visit {
+    Leaf(Expr),
+    /// With the size and the tag of OCaml's block.
+    Header(Expr, i64),
+    /// A block of unboxed floats has no header, and its fields do not count as values.
+    Floats(Vec<Expr>),
+}
+
+impl Mono<'_, '_, '_> {
+    /// The hash so far, and how many more leaves and values it may take in.
+    pub(super) fn hash_state(&mut self) -> Ty {
+        self.shapes.tuple(&[Ty::INT32; 3])
     }
 
-    /// A variable for the hash so far and the budget that is left.
-    pub(super) fn hash_state(&mut self) -> Var {
-        let ty = self.types.tuple(&[Ty::INT; 2]);
-        self.new_var("state", ty)
-    }
-
-    fn hash(&mut self, mixers: Mixers, state: Expr, value: Expr) -> Expr {
-        let ty = state.ty;
-        Expr::op(Op::Call(self.derived(Derived::Hash(mixers), value.ty)), [state, value], ty)
-    }
-
-    fn mix(&mut self, mixer: Fun, state: Var, value: Expr, cost: i32) -> Expr {
-        let mut statements = Vec::new();
-        let parts = self.split(self.get(state), &mut statements);
-        let hash = Expr::op(Op::Call(mixer), [self.get(parts[0]), value], Ty::INT);
-        let budget = Expr::builtin(Builtin::Sub, [self.get(parts[1]), Expr::int(cost)], Ty::INT);
-        Expr::block(statements, Expr::op(Op::Tuple, [hash, budget], self.type_of(state)))
-    }
-
-    fn has_budget(&mut self, state: Var) -> Expr {
-        Expr::test(Builtin::Lt, Expr::int(0), self.field(self.get(state), 1))
-    }
-
-    fn hash_block(
+    pub(super) fn hash_primitive(
         &mut self,
-        mixers: Mixers,
-        state: Var,
-        tag: usize,
-        fields: &[Var],
-        mut before: Vec<Statement>,
-    ) -> Expr {
-        let mut state = self.mix(mixers.header, state, header(Expr::int(fields.len() as i32), tag), 1);
-        for &field in fields {
-            let so_far = self.name(state, &mut before);
-            state = self.hash(mixers, self.get(so_far), self.get(field));
+        leaves: Expr,
+        values: Expr,
+        seed: Expr,
+        value: Expr,
+    ) -> Result<Expr> {
+        if mixer(value.ty).is_some() {
+            let has_room = Expr::test(Builtin::Lt, Expr::integer(0, Ty::INT), leaves);
+            return Ok(has_room.choose(self.mix(seed.clone(), value)?, seed));
         }
-        Expr::block(before, state)
+        let (ty, start) =
+            (self.hash_state(), vec![seed, self.convert(leaves, Ty::INT32), self.convert(values, Ty::INT32)]);
+        let start = self.tuple(start);
+        if self.is_chain(value.ty) {
+            let end = self.call_derived(Derived::Hash, vec![value, start, int(EVERY_DEPTH)], ty);
+            return Ok(self.field(end, 0));
+        }
+        let (again, state, depth, mut round) = (
+            self.new_label("depths"),
+            self.new_var("state", ty),
+            self.new_var("depth", Ty::INT32),
+            Vec::new(),
+        );
+        let next = self.call_derived(Derived::Hash, vec![value, self.get(state), self.get(depth)], ty);
+        let next = self.atom(next, &mut round);
+        let (before, after) =
+            (self.unpack(self.get(state), &mut round), self.unpack(next.clone(), &mut round));
+        let deeper = Expr::exit(again, [next, self.get(depth).plus(1)], Ty::INT32);
+        let round = Expr::block(
+            round,
+            Expr::test(Builtin::Eq, before[2].clone(), after[2].clone()).choose(after[0].clone(), deeper),
+        );
+        Ok(Expr::exit(again, [start, int(0)], Ty::INT32).catch(again, vec![state, depth], round))
     }
 
-    pub(super) fn hash_body(&mut self, mixers: Mixers, state: Var, value: Var) -> Expr {
-        let mut statements = Vec::new();
-        let body = match &self.types[self.type_of(value)] {
-            Shape::Int => self.mix(mixers.int, state, self.get(value), LEAF_COST),
-            Shape::Int64 => self.mix(mixers.int64, state, self.get(value), LEAF_COST),
-            Shape::Float => self.mix(mixers.float, state, self.get(value), LEAF_COST),
-            Shape::String => self.mix(mixers.string, state, self.get(value), LEAF_COST),
-            Shape::Arrow(..) | Shape::Lazy(_) => self.get(state),
-            Shape::Tuple(items) if items.is_empty() => self.mix(mixers.int, state, Expr::int(0), LEAF_COST),
-            Shape::Tuple(_) | Shape::Record(..) => {
-                let fields = self.split(self.get(value), &mut statements);
-                self.hash_block(mixers, state, 0, &fields, statements)
-            }
-            Shape::Variant(..) => self.hash_variant(mixers, state, value),
-            Shape::Array(_) => self.hash_array(mixers, state, value),
+    fn is_chain(&mut self, ty: Ty) -> bool {
+        self.shapes.within(&[ty], |_, _| true).into_iter().all(|ty| match self.shapes[ty] {
+            Shape::Array(item) => mixer(item).is_some(),
+            ref shape if shape.is_open() => false,
+            _ => self
+                .shapes
+                .fields(ty)
+                .is_none_or(|fields| fields.iter().rev().skip(1).all(|&field| mixer(field).is_some())),
+        })
+    }
+
+    fn mix(&mut self, hash: Expr, leaf: Expr) -> Result<Expr> {
+        let name = mixer(leaf.ty).unwrap_or("mix");
+        let leaf = match leaf.ty {
+            Ty::UNIT => Expr::integer(0, Ty::INT),
+            Ty::CHAR => self.convert(leaf, Ty::INT),
+            _ => leaf,
         };
-        self.has_budget(state).choose(body, self.get(state))
+        self.hook(name, vec![hash, leaf], Ty::INT32)
     }
 
-    /// OCaml numbers the constructors with arguments apart from those without.
-    fn hash_variant(&mut self, mixers: Mixers, state: Var, value: Var) -> Expr {
-        let (mut cases, mut constants) = (Vec::new(), 0);
-        for (index, constructor) in self.types.constructors(self.type_of(value)).iter().enumerate() {
-            let (payload, mut statements) = (self.new_var("x", constructor.payload), Vec::new());
-            let fields = if constructor.arity > 1 {
-                self.split(self.get(payload), &mut statements)
+    /// The state after `visit`, if the walk is at its depth, and then after the `fields` if they may be.
+    fn hash_node(&mut self, visit: Visit, fields: Vec<Expr>, state: &Expr, depth: &Expr) -> Result<Expr> {
+        let mut statements = Vec::new();
+        let [mut hash, leaves, values] = <[Expr; 3]>::try_from(self.unpack(state.clone(), &mut statements))
+            .unwrap_or_else(|_| unreachable!());
+        let (inputs, count) = match visit {
+            Visit::Leaf(leaf) => (vec![leaf], 1),
+            Visit::Header(size, tag) => {
+                (vec![Expr::builtin(Builtin::Shl, [size, int(10)], Ty::INT32).plus(tag)], 0)
+            }
+            Visit::Floats(floats) => (floats.clone(), floats.len() as i64),
+        };
+        for (index, input) in inputs.into_iter().enumerate() {
+            hash = self.atom(hash, &mut statements);
+            let mixed = self.mix(hash.clone(), input)?;
+            hash = if index == 0 {
+                mixed
             } else {
-                vec![payload]
+                Expr::test(Builtin::Lt, int(index as i64), leaves.clone()).choose(mixed, hash)
             };
-            let body = match constructor.arity {
-                0 => self.mix(mixers.int, state, Expr::int(constants as i32), LEAF_COST),
-                _ => self.hash_block(mixers, state, index - constants, &fields, statements),
-            };
-            constants += usize::from(constructor.arity == 0);
-            cases.push((Some(payload), body));
         }
-        self.get(value).switch(cases)
+        let visited = self.tuple(vec![hash, leaves.plus(-count), values.plus(-1)]);
+        let mut result = Expr::test(Builtin::Le, depth.clone(), int(0))
+            .choose(Expr::block(statements, visited), state.clone());
+        if fields.is_empty() {
+            return Ok(result);
+        }
+        let (mut before, mut below) = (Vec::new(), Vec::new());
+        let own = self.atom(result, &mut before);
+        result = own.clone();
+        for field in fields {
+            let so_far = self.atom(result, &mut below);
+            result = self.call_derived(Derived::Hash, vec![field, so_far, depth.clone().plus(-1)], state.ty);
+        }
+        Ok(Expr::block(
+            before,
+            Expr::builtin(Builtin::Eqz, [depth.clone()], Ty::BOOL).choose(own, Expr::block(below, result)),
+        ))
     }
 
-    fn hash_array(&mut self, mixers: Mixers, state: Var, array: Var) -> Expr {
-        let (label, index, so_far) = (self.new_label(), self.new_var("i", Ty::INT), self.hash_state());
-        let ty = self.type_of(state);
-        let next = self.hash(mixers, self.get(so_far), self.element(array, self.get(index)));
-        let step = Expr::op(Op::Exit(label), [self.successor(index), next], ty);
-        let in_range = Expr::test(Builtin::Lt, self.get(index), self.length(array));
-        let round =
-            in_range.choose(self.has_budget(so_far), Expr::bool(false)).choose(step, self.get(so_far));
-        let start = self.mix(mixers.header, state, header(self.length(array), 0), 1);
-        Expr::op(Op::Exit(label), [Expr::int(0), start], ty).catch(label, vec![index, so_far], round)
+    fn has_room(&mut self, state: &Expr) -> Expr {
+        let mut statements = Vec::new();
+        let parts = self.unpack(state.clone(), &mut statements);
+        let [leaves, values] = [1, 2].map(|index| Expr::test(Builtin::Lt, int(0), parts[index].clone()));
+        Expr::block(statements, leaves.and(values))
+    }
+
+    pub(super) fn hash_body(&mut self, value: Expr, state: Expr, depth: Expr) -> Result<Expr> {
+        let (ty, mut statements) = (value.ty, Vec::new());
+        let body = match self.shapes[ty].clone() {
+            _ if mixer(ty).is_some() => self.hash_node(Visit::Leaf(value), Vec::new(), &state, &depth)?,
+            Shape::Arrow(..) => self.hash_node(Visit::Leaf(Expr::unit()), Vec::new(), &state, &depth)?,
+            Shape::Array(_) => self.hash_array(value, &state, &depth)?,
+            Shape::Any => self.for_each_alternative(value, state.ty, |mono, _, _, mut parts| {
+                Ok(mono.call_derived(
+                    Derived::Hash,
+                    vec![parts.remove(0), state.clone(), depth.clone()],
+                    state.ty,
+                ))
+            })?,
+            _ if self.shapes.fields(ty).is_some() => {
+                let fields = self.unpack(value, &mut statements);
+                if self.is_float_record(ty) {
+                    self.hash_node(Visit::Floats(fields), Vec::new(), &state, &depth)?
+                } else {
+                    self.hash_node(Visit::Header(int(fields.len() as i64), 0), fields, &state, &depth)?
+                }
+            }
+            _ => {
+                let numbers = self.numbers(ty);
+                self.for_each_alternative(value, state.ty, |mono, tag, _, parts| {
+                    let (mut statements, number) = (Vec::new(), Expr::integer(numbers[tag], Ty::INT));
+                    let mut fields = mono.block_fields(parts, &mut statements);
+                    let visit = if fields.is_empty() {
+                        Visit::Leaf(number)
+                    } else if mono.shapes[ty].is_open() {
+                        fields.insert(0, number);
+                        Visit::Header(int(fields.len() as i64), 0)
+                    } else {
+                        Visit::Header(int(fields.len() as i64), numbers[tag])
+                    };
+                    Ok(Expr::block(statements, mono.hash_node(visit, fields, &state, &depth)?))
+                })?
+            }
+        };
+        let has_room = self.has_room(&state);
+        Ok(self.branch(has_room, Expr::block(statements, body), state))
+    }
+
+    /// Whether OCaml unboxes the fields, which it does if they are declared as floats.
+    fn is_float_record(&mut self, ty: Ty) -> bool {
+        let Shape::Data(id, _) = self.shapes[ty] else { return false };
+        let (fields, shapes) = (self.source.types.fields(id), &mut self.shapes);
+        !fields.is_empty()
+            && fields.iter().all(|field| shapes.lower(field.ty, &mut Default::default()) == Ty::FLOAT)
+    }
+
+    fn hash_array(&mut self, array: Expr, state: &Expr, depth: &Expr) -> Result<Expr> {
+        let (again, index, so_far) =
+            (self.new_label("elements"), self.new_var("i", Ty::INT32), self.new_var("state", state.ty));
+        let (element, length) = (self.element(array.clone(), self.get(index)), Self::length(array));
+        let header = self.hash_node(Visit::Header(length.clone(), 0), Vec::new(), state, depth)?;
+        // The elements of an array of floats are at its own depth, and it has no header unless it is empty.
+        let (start, inner) = if element.ty == Ty::FLOAT {
+            (
+                Expr::builtin(Builtin::Eqz, [length.clone()], Ty::BOOL).choose(header, state.clone()),
+                depth.clone(),
+            )
+        } else {
+            (header, depth.clone().plus(-1))
+        };
+        let is_reached = if element.ty == Ty::FLOAT {
+            Expr::bool(true)
+        } else {
+            Expr::builtin(Builtin::Eqz, [depth.clone()], Ty::BOOL).not()
+        };
+        let next = self.call_derived(Derived::Hash, vec![element, self.get(so_far), inner], state.ty);
+        let step = Expr::exit(again, [self.get(index).plus(1), next], state.ty);
+        let goes_on = Expr::test(Builtin::Lt, self.get(index), length)
+            .and(is_reached.and(self.has_room(&self.get(so_far))));
+        let round = self.branch(goes_on, step, self.get(so_far));
+        let begin = Statement::Let(so_far, start);
+        Ok(Expr::block(
+            [begin],
+            Expr::exit(again, [int(0), self.get(so_far)], state.ty).catch(again, vec![index, so_far], round),
+        ))
     }
 }

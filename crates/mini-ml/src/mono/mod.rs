@@ -1,167 +1,212 @@
-//! From the typed tree to the monomorphic [IR](crate::ir).
+//! From the typed program to the [IR](crate::ir), starting at the top-level phrases and taking only what they reach.
 //!
-//! A `let` is translated once for each list of type arguments that it is used at, and a function that is
-//! never used is not translated at all. For that, a block is translated from its end to its start.
+//! A top-level function stays polymorphic in every type variable that it does not [need](crate::tree::Uses::needed).
+//! A local one is copied for each type that it is used at.
 
 mod blocks;
+mod calls;
 mod coerce;
 mod compare;
-mod constants;
+mod data;
 mod decision;
 mod derive;
 mod expr;
-mod functions;
+mod globals;
 mod hash;
 mod matching;
+mod numbers;
 mod primitives;
-mod types;
 
-use std::cell::OnceCell;
+use std::mem;
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use crate::error::{Error, Result, Span};
-use crate::infer::tree;
-use crate::ir::{Expr, Fun, Function, Kind, Label, Op, Program, Shape, Statement, Storage, Ty, Var};
+use crate::ir::{self, Expr, Fun, Function, Label, Statement, Var};
 use crate::limits::MAX_SPECIALISED;
-use blocks::{Binding, Group};
+use crate::project::Project;
+use crate::shapes::{Bundles, Shapes, Substitution, Ty};
+use crate::tree::{self, VarId};
+use crate::types::Type;
+use blocks::{Binding, Definition};
 use derive::Derived;
-use types::TypeTable;
+use globals::{Growth, Job};
 
-pub fn specialise<'s>(source: &tree::Program<'s>, text: &str) -> Result<Program<'s>> {
-    let mut mono = Mono {
-        source,
-        text,
-        line_ends: OnceCell::new(),
-        types: TypeTable::new(&source.types),
-        vars: Vec::new(),
-        functions: Vec::new(),
-        label_count: 0,
-        bindings: vec![Binding::Unreached; source.var_names.len()],
-        groups: Vec::new(),
-        function_depth: 0,
-        translated: 0,
-        derived: FxHashMap::default(),
-        underived: Vec::new(),
-    };
-    let main = mono.declare("main");
-    mono.functions[main.0].body = mono.block(&source.statements, |_| Ok(Expr::unit()))?;
-    mono.define_derived();
-    Ok(Program {
-        shapes: mono.types.shapes,
-        vars: mono.vars,
-        functions: mono.functions,
-        label_count: mono.label_count,
-    })
-}
+/// A polymorphic field that is still used at new types after this many attempts gets one copy, for values of any type.
+const MAX_ROUNDS: usize = 5;
 
-struct Mono<'t, 's> {
+pub fn specialise<'t, 's>(
     source: &'t tree::Program<'s>,
-    text: &'t str,
-    line_ends: OnceCell<Vec<usize>>,
-    types: TypeTable<'t, 's>,
-    vars: Vec<(&'s str, Ty)>,
-    functions: Vec<Function<'s>>,
-    label_count: usize,
-    /// What each variable of the source stands for in the instances being translated.
-    bindings: Vec<Binding>,
-    /// The `let`s of the blocks being translated.
-    groups: Vec<Group<'t>>,
-    function_depth: usize,
-    /// How many expressions have been translated.
-    translated: usize,
-    derived: FxHashMap<(Derived, Ty), Fun>,
-    /// The derived functions that have no body yet.
-    underived: Vec<(Derived, Ty, Fun)>,
+    project: &'t Project,
+) -> Result<(ir::Program<'s>, Shapes<'t, 's>)> {
+    let mut shapes = Shapes::new(&source.types, &source.uses.knotted);
+    for round in 1.. {
+        let mut mono = Mono::new(source, project, &mut shapes);
+        mono.run()?;
+        let Mono { program, missing, .. } = mono;
+        if missing.is_empty() {
+            return Ok((program, shapes));
+        }
+        for (field, uses) in missing {
+            let known = shapes.bundles.entry(field).or_default();
+            if round < MAX_ROUNDS {
+                known.extend(uses);
+            } else {
+                known.push(vec![Ty::ANY; uses[0].len()].into());
+            }
+        }
+        shapes.restart();
+    }
+    unreachable!("the rounds never run out")
 }
 
-impl<'s> Mono<'_, 's> {
-    fn declare(&mut self, name: &'s str) -> Fun {
-        self.functions.push(Function { name, params: Vec::new(), body: Expr::unit() });
-        Fun(self.functions.len() - 1)
+struct Mono<'m, 't, 's> {
+    source: &'t tree::Program<'s>,
+    project: &'t Project,
+    shapes: &'m mut Shapes<'t, 's>,
+    program: ir::Program<'s>,
+    substitution: Substitution,
+    /// What each local variable of the source is, in the copy being made.
+    bindings: FxHashMap<VarId, Binding>,
+    /// The local definitions in scope that are copied as they are used.
+    definitions: Vec<Definition<'t, 's>>,
+    instances: FxHashMap<(VarId, Rc<[Ty]>), Fun>,
+    jobs: Vec<Job<'t, 's>>,
+    /// The copies of recursive definitions that are being made.
+    growth: Vec<Growth>,
+    derived: FxHashMap<(Derived, Ty), Fun>,
+    underived: Vec<(Derived, Ty, Fun)>,
+    /// The uses of polymorphic fields that this round has no copy for.
+    missing: Bundles,
+    size: usize,
+}
+
+impl<'m, 't, 's> Mono<'m, 't, 's> {
+    fn new(source: &'t tree::Program<'s>, project: &'t Project, shapes: &'m mut Shapes<'t, 's>) -> Self {
+        Mono {
+            source,
+            project,
+            shapes,
+            program: ir::Program::default(),
+            substitution: Substitution::default(),
+            bindings: FxHashMap::default(),
+            definitions: Vec::new(),
+            instances: FxHashMap::default(),
+            jobs: Vec::new(),
+            growth: Vec::new(),
+            derived: FxHashMap::default(),
+            underived: Vec::new(),
+            missing: Bundles::default(),
+            size: 0,
+        }
     }
 
-    fn count_expression(&mut self, span: Span) -> Result<()> {
-        self.translated += 1;
-        if self.translated <= MAX_SPECIALISED + 4 * self.text.len() {
-            return Ok(());
+    fn run(&mut self) -> Result<()> {
+        let main = self.new_function("main".to_string());
+        self.program.functions[main.0].body = self.main()?;
+        // What is derived for an open sum is derived again until the sum has all its alternatives.
+        let (mut open, mut tag_count) = (Vec::new(), 0);
+        loop {
+            if let Some(job) = self.jobs.pop() {
+                self.run_job(job)?;
+            } else if let Some((derived, ty, function)) = self.underived.pop() {
+                self.derive(derived, ty, function)?;
+                open.extend(self.shapes[ty].is_open().then_some((derived, ty, function)));
+            } else if mem::replace(&mut tag_count, self.shapes.tag_count()) < tag_count {
+                self.underived = mem::take(&mut open);
+            } else {
+                return Ok(());
+            }
         }
-        let message = format!(
-            "specialising polymorphic functions adds over {MAX_SPECIALISED} expressions, which is mini-ml's limit"
-        );
-        Err(Error::new(span, message))
+    }
+
+    fn grow(&mut self, span: Span) -> Result<()> {
+        self.size += 1;
+        if self.size > MAX_SPECIALISED + 20 * self.source.vars.len() + self.project.bytes() {
+            return Err(Error::new(
+                span,
+                "copying definitions for their types makes this program grow past mini-ml's limit",
+            ));
+        }
+        Ok(())
+    }
+
+    fn lower(&mut self, ty: Type) -> Ty {
+        self.shapes.lower(ty, &mut self.substitution)
+    }
+
+    /// Runs `make` where `params` stand for `args`.
+    fn with_types<T>(&mut self, params: &[Type], args: &[Ty], make: impl FnOnce(&mut Self) -> T) -> T {
+        if params.is_empty() {
+            return make(self);
+        }
+        let cache = mem::take(&mut self.substitution.cache);
+        let resolved = params.iter().map(|&param| self.source.types.resolve(param));
+        let outer: Vec<_> = resolved
+            .zip(args)
+            .map(|(param, &arg)| (param, self.substitution.vars.insert(param, arg)))
+            .collect();
+        let result = make(self);
+        for (param, old) in outer.into_iter().rev() {
+            match old {
+                Some(old) => self.substitution.vars.insert(param, old),
+                None => self.substitution.vars.remove(&param),
+            };
+        }
+        self.substitution.cache = cache;
+        result
+    }
+
+    fn new_function(&mut self, name: String) -> Fun {
+        let function =
+            Function { name, generics: Vec::new(), params: Vec::new(), body: Expr::unit(), once: false };
+        self.program.functions.push(function);
+        Fun(self.program.functions.len() - 1)
     }
 
     fn new_var(&mut self, name: &'s str, ty: Ty) -> Var {
-        self.vars.push((name, ty));
-        Var(self.vars.len() - 1)
+        self.program.vars.push((name, ty));
+        Var(self.program.vars.len() - 1)
     }
 
-    fn new_label(&mut self) -> Label {
-        self.label_count += 1;
-        Label(self.label_count - 1)
-    }
-
-    fn type_of(&self, var: Var) -> Ty {
-        self.vars[var.0].1
+    fn new_label(&mut self, name: &'s str) -> Label {
+        self.program.labels.push(name);
+        Label(self.program.labels.len() - 1)
     }
 
     fn get(&self, var: Var) -> Expr {
-        Expr { kind: Kind::Var(var), ty: self.type_of(var) }
+        self.program.get(var)
     }
 
-    /// A variable for the value of `expr`, which is evaluated by `statements`.
-    fn name(&mut self, expr: Expr, statements: &mut Vec<Statement>) -> Var {
-        if let Kind::Var(var) = expr.kind {
-            return var;
-        }
-        let var = self.new_var("t", expr.ty);
-        statements.push(Statement::Let(var, expr));
+    fn get_all(&self, vars: &[Var]) -> Vec<Expr> {
+        vars.iter().map(|&var| self.get(var)).collect()
+    }
+
+    /// A new variable that stands for one of the source.
+    fn bind(&mut self, source: VarId) -> Var {
+        let variable = &self.source.vars[source.0 as usize];
+        let ty = self.lower(variable.ty);
+        let var = self.new_var(variable.name, ty);
+        self.bindings.insert(source, Binding::Value(self.get(var)));
         var
     }
 
-    /// Has `statements` evaluate `operands` from right to left. What this gives may be copied and moved.
-    fn evaluate(&mut self, mut operands: Vec<Expr>, statements: &mut Vec<Statement>) -> Vec<Expr> {
-        for operand in operands.iter_mut().rev().filter(|operand| !matches!(operand.kind, Kind::Const(_))) {
-            let var = self.name(std::mem::replace(operand, Expr::unit()), statements);
-            *operand = self.get(var);
+    /// Has `statements` evaluate `value`. What this gives may be copied and moved.
+    fn atom(&mut self, value: Expr, statements: &mut Vec<Statement>) -> Expr {
+        if value.is_atom() {
+            return value;
         }
-        operands
+        let var = self.new_var("t", value.ty);
+        statements.push(Statement::Let(var, value));
+        self.get(var)
     }
 
-    /// Variables for the components of a tuple or the fields of a record.
-    fn split(&mut self, mut product: Expr, statements: &mut Vec<Statement>) -> Vec<Var> {
-        if let Shape::Record(_, _, fields) = self.types[product.ty] {
-            product = Expr::op(Op::Unpack, [product], fields);
-        }
-        let vars: Vec<_> =
-            self.types.components(product.ty).iter().map(|&ty| self.new_var("x", ty)).collect();
-        statements.push(Statement::Split(vars.clone(), product));
-        vars
-    }
-
-    /// The tuple or record of type `ty`.
-    fn product(&self, items: Vec<Expr>, ty: Ty) -> Expr {
-        match self.types[ty] {
-            Shape::Record(_, _, fields) => Expr::op(Op::Pack, [Expr::op(Op::Tuple, items, fields)], ty),
-            _ => Expr::op(Op::Tuple, items, ty),
-        }
-    }
-
-    fn is_mutable(&self, ty: Ty) -> bool {
-        matches!(self.types[ty], Shape::Array(_) | Shape::Record(_, Storage::Cell, _))
-    }
-
-    /// Stops the program, saying what failed and where.
-    fn failure(&self, what: &str, span: Span, ty: Ty) -> Expr {
-        if span == Span::LIBRARY {
-            return Expr::abort(what, ty);
-        }
-        let bytes = self.text.as_bytes();
-        let ends_line =
-            |&at: &usize| bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');
-        let line_ends = self.line_ends.get_or_init(|| (0..bytes.len()).filter(ends_line).collect());
-        let line = line_ends.partition_point(|&end| end < span.start as usize) + 1;
-        Expr::abort(&format!("{what} on line {line}"), ty)
+    /// The same for `operands`, from right to left.
+    fn atoms(&mut self, operands: Vec<Expr>, statements: &mut Vec<Statement>) -> Vec<Expr> {
+        let mut atoms: Vec<_> =
+            operands.into_iter().rev().map(|operand| self.atom(operand, statements)).collect();
+        atoms.reverse();
+        atoms
     }
 }

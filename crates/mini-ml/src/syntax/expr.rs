@@ -1,9 +1,9 @@
-//! Expressions.
+//! Expressions: operators, keywords and applications.
 
-use super::ast::{Arm, Expr, ExprKind, Path, Statement};
+use super::ast::{Arm, Expr, ExprKind, Label, Literal, Path};
 use super::lexer::Token;
 use super::parser::Parser;
-use crate::error::{Result, Span};
+use crate::error::Result;
 
 /// From loosest to tightest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -45,28 +45,28 @@ fn infix(token: &Token<'_>) -> Option<(Precedence, Precedence)> {
     })
 }
 
-fn is_prefix(operator: &str) -> bool {
+pub fn is_prefix(operator: &str) -> bool {
     operator != "!=" && operator.starts_with(['!', '~', '?'])
 }
 
-fn variable(name: &str, span: Span) -> Expr<'_> {
-    Expr { kind: ExprKind::Var(Path { module: None, name, span }), span }
+fn is_keyword(word: &str) -> bool {
+    matches!(word, "if" | "match" | "try" | "fun" | "function" | "for" | "while" | "assert" | "lazy")
 }
 
 impl<'s> Parser<'s> {
     /// Whether an argument or a parameter starts `ahead` tokens from here.
     pub fn starts_atom(&self, ahead: usize) -> bool {
         match self.peek_at(ahead) {
-            Token::Word(word) => matches!(*word, "(" | "[" | "[|" | "{" | "begin" | "_"),
+            Token::Word(word) => matches!(*word, "(" | "[" | "[|" | "{" | "begin" | "_" | "`" | "~" | "?"),
             Token::Operator(operator) => is_prefix(operator),
-            Token::End | Token::Invalid(_) => false,
+            Token::End | Token::Invalid(_) | Token::Binder(_) | Token::Indexer(_) => false,
             _ => true,
         }
     }
 
     pub fn starts_expr(&self) -> bool {
-        let keywords = ["let", "if", "match", "fun", "function", "for", "while", "assert", "lazy"];
-        self.starts_atom(0) || keywords.iter().chain(&["-", "-.", "+", "+."]).any(|word| self.at(word))
+        let word = self.word_at(0);
+        self.starts_atom(0) || is_keyword(word) || self.at_let() || matches!(word, "-" | "-." | "+" | "+.")
     }
 
     /// Reads an expression that stops at `;`.
@@ -100,9 +100,9 @@ impl<'s> Parser<'s> {
                 let operands = vec![left, self.operators(precedence)?];
                 if name == "::" {
                     let pair = Expr { kind: ExprKind::Tuple(operands), span: self.since(start) };
-                    ExprKind::Construct(Path { module: None, name, span }, Some(Box::new(pair)))
+                    ExprKind::Construct(Path::bare(name, span), Some(Box::new(pair)))
                 } else {
-                    ExprKind::Apply(Box::new(variable(name, span)), operands)
+                    Expr::var(Path::bare(name, span)).apply(operands, span).kind
                 }
             }
             _ => return Err(self.expected("`:=` (`<-` needs a field or an element on its left)")),
@@ -113,22 +113,22 @@ impl<'s> Parser<'s> {
     fn operand(&mut self) -> Result<Expr<'s>> {
         let start = self.span();
         let kind = match *self.peek() {
-            Token::Word("let") => return self.sequence(),
-            Token::Word(
-                word @ ("if" | "match" | "fun" | "function" | "for" | "while" | "assert" | "lazy"),
-            ) => {
+            _ if self.at_let() => return self.sequence(),
+            Token::Word(word) if is_keyword(word) => {
                 self.skip(1);
                 self.after_keyword(word)?
             }
-            Token::Operator("-") if matches!(self.peek_at(1), Token::Number(_)) => return self.atom(),
-            Token::Operator(sign @ ("-" | "-.")) => {
+            Token::Operator("-" | "+") if matches!(self.peek_at(1), Token::Number(_)) => return self.atom(),
+            Token::Operator(sign @ ("-" | "-." | "+" | "+.")) => {
                 self.skip(1);
-                let negate = variable(if sign == "-" { "~-" } else { "~-." }, start);
-                ExprKind::Apply(Box::new(negate), vec![self.operators(Precedence::Negate)?])
-            }
-            Token::Operator("+" | "+.") => {
-                self.skip(1);
-                return self.operators(Precedence::Negate);
+                let operand = self.operators(Precedence::Negate)?;
+                let name = match (sign, &operand.kind) {
+                    ("-", ExprKind::Literal(Literal::Float(_))) | ("-.", _) => "~-.",
+                    ("-", _) => "~-",
+                    ("+", _) => "~+",
+                    _ => "~+.",
+                };
+                Expr::var(Path::bare(name, start)).apply([operand], start).kind
             }
             _ => return self.application(),
         };
@@ -145,7 +145,8 @@ impl<'s> Parser<'s> {
             }
             "match" => ExprKind::Match(Box::new(self.sequence_before("with")?), self.arms()?),
             "fun" => self.function("->")?.kind,
-            "function" => ExprKind::Function(self.arms()?),
+            "try" => ExprKind::Try(Box::new(self.sequence_before("with")?), self.arms()?),
+            "function" => ExprKind::Function { label: Label::None, default: None, arms: self.arms()? },
             "while" => ExprKind::While(
                 Box::new(self.sequence_before("do")?),
                 Box::new(self.sequence_before("done")?),
@@ -166,7 +167,7 @@ impl<'s> Parser<'s> {
         })
     }
 
-    fn sequence_before(&mut self, close: &str) -> Result<Expr<'s>> {
+    pub fn sequence_before(&mut self, close: &str) -> Result<Expr<'s>> {
         let expr = self.sequence()?;
         self.expect(close)?;
         Ok(expr)
@@ -178,129 +179,59 @@ impl<'s> Parser<'s> {
             let pattern = parser.pattern()?;
             let guard = if parser.eat("when") { Some(parser.sequence()?) } else { None };
             parser.expect("->")?;
-            Ok(Arm { pattern, guard, body: parser.sequence()? })
+            let span = parser.span();
+            let body = if parser.eat(".") {
+                Expr { kind: ExprKind::Unreachable, span }
+            } else {
+                parser.sequence()?
+            };
+            Ok(Arm { pattern, guard, body })
         })
     }
 
-    fn application(&mut self) -> Result<Expr<'s>> {
+    pub fn application(&mut self) -> Result<Expr<'s>> {
         let start = self.span();
-        let head = self.selections(true)?;
+        let takes_argument = !self.at("(") || self.word_at(1) == "::";
+        let mut head = self.selections(true)?;
         let mut args = Vec::new();
         while self.starts_atom(0) {
-            args.push(self.argument()?);
+            args.push(self.labelled_argument()?);
         }
-        let kind = match head.kind {
-            _ if args.is_empty() => return Ok(head),
-            ExprKind::Construct(name, None) if args.len() == 1 => {
-                ExprKind::Construct(name, args.pop().map(Box::new))
+        let kind = match (&mut head.kind, &args[..]) {
+            (_, []) => return Ok(head),
+            (ExprKind::Construct(_, slot @ None) | ExprKind::Variant(_, slot @ None), [(Label::None, _)])
+                if takes_argument =>
+            {
+                *slot = args.pop().map(|(_, arg)| Box::new(arg));
+                head.kind
             }
             _ => ExprKind::Apply(Box::new(head), args),
         };
         Ok(Expr { kind, span: self.since(start) })
     }
 
+    fn labelled_argument(&mut self) -> Result<(Label<'s>, Expr<'s>)> {
+        let label = match *self.peek() {
+            Token::Label(name) => Label::Named(name),
+            Token::OptionalLabel(name) => Label::Optional(name),
+            Token::Word(sign @ ("~" | "?")) => {
+                self.skip(1);
+                let bracketed = self.eat("(");
+                let (span, name) = (self.span(), self.lower("a label")?);
+                let mut value = Expr::var(Path::bare(name, span));
+                if bracketed {
+                    value = self.constraints()?.on(value);
+                    self.expect(")")?;
+                }
+                return Ok((if sign == "~" { Label::Named(name) } else { Label::Optional(name) }, value));
+            }
+            _ => return Ok((Label::None, self.argument()?)),
+        };
+        self.skip(1);
+        Ok((label, self.argument()?))
+    }
+
     fn argument(&mut self) -> Result<Expr<'s>> {
         self.selections(false)
-    }
-
-    /// Reads an atom with its `.field`, `.(i)` and `.[i]`, and if `assignable`, any `<- value`.
-    fn selections(&mut self, assignable: bool) -> Result<Expr<'s>> {
-        let start = self.span();
-        let mut expr = self.atom()?;
-        while self.eat(".") {
-            self.wrap()?;
-            let kind = if self.at("(") || self.at("[") {
-                let is_array = self.at("(");
-                self.skip(1);
-                let mut args = vec![expr, self.sequence_before(if is_array { ")" } else { "]" })?];
-                args.extend(self.assigned(assignable)?);
-                let (module, name) = match (is_array, args.len()) {
-                    (true, 2) => ("Array", "get"),
-                    (true, _) => ("Array", "set"),
-                    (false, 2) => ("String", "get"),
-                    (false, _) => ("Bytes", "set"),
-                };
-                ExprKind::Apply(Box::new(Expr::library(module, name, start)), args)
-            } else {
-                let field = self.lower_path("a field")?;
-                match self.assigned(assignable)? {
-                    Some(value) => ExprKind::SetField(Box::new(expr), field, Box::new(value)),
-                    None => ExprKind::Field(Box::new(expr), field),
-                }
-            };
-            expr = Expr { kind, span: self.since(start) };
-        }
-        Ok(expr)
-    }
-
-    fn assigned(&mut self, assignable: bool) -> Result<Option<Expr<'s>>> {
-        if assignable && self.eat("<-") { self.expr().map(Some) } else { Ok(None) }
-    }
-
-    fn atom(&mut self) -> Result<Expr<'s>> {
-        let start = self.span();
-        let module = self.qualifier()?;
-        let kind = if let Some(name) = self.value_name() {
-            ExprKind::Var(Path { module, name, span: self.since(start) })
-        } else if let Token::Upper(name) = *self.peek() {
-            self.skip(1);
-            ExprKind::Construct(Path { module, name, span: self.since(start) }, None)
-        } else if let Some(name) = module {
-            let open = Statement::Open(Path { module: None, name, span: start });
-            ExprKind::Block(vec![open], Box::new(self.nested(Self::atom)?))
-        } else if let Some(literal) = self.literal()? {
-            ExprKind::Literal(literal)
-        } else {
-            self.bracketed()?
-        };
-        Ok(Expr { kind, span: self.since(start) })
-    }
-
-    fn bracketed(&mut self) -> Result<ExprKind<'s>> {
-        let start = self.span();
-        let (Token::Word(open) | Token::Operator(open)) = *self.peek() else {
-            return Err(self.expected("an expression"));
-        };
-        if open == "_" || !self.starts_atom(0) {
-            return Err(self.expected("an expression"));
-        }
-        self.skip(1);
-        Ok(match open {
-            "(" if self.eat(")") => ExprKind::Tuple(Vec::new()),
-            "begin" if self.eat("end") => ExprKind::Tuple(Vec::new()),
-            "(" => {
-                let inner = self.sequence()?;
-                let ty = if self.eat(":") { Some(self.type_expr()?) } else { None };
-                self.expect(")")?;
-                match ty {
-                    Some(ty) => ExprKind::Annotated(Box::new(inner), Box::new(ty)),
-                    None => inner.kind,
-                }
-            }
-            "begin" => self.sequence_before("end")?.kind,
-            "[" => ExprKind::List(self.until("]", Self::expr)?),
-            "[|" => ExprKind::Array(self.until("|]", Self::expr)?),
-            "{" => self.nested(Self::record)?,
-            prefix => ExprKind::Apply(Box::new(variable(prefix, start)), vec![self.nested(Self::atom)?]),
-        })
-    }
-
-    fn record(&mut self) -> Result<ExprKind<'s>> {
-        let name = if matches!(self.peek(), Token::Upper(_)) { 2 } else { 0 };
-        let starts_with_field = matches!(self.peek_at(name), Token::Lower(_))
-            && matches!(self.peek_at(name + 1), Token::Operator("=") | Token::Word(";" | "}"));
-        let mut base = None;
-        if !starts_with_field {
-            base = Some(Box::new(self.application()?));
-            self.expect("with")?;
-        }
-        if self.at("}") {
-            return Err(self.expected("a field"));
-        }
-        let fields = self.until("}", |parser| {
-            let field = parser.lower_path("a field")?;
-            Ok((field, if parser.eat("=") { parser.expr()? } else { variable(field.name, field.span) }))
-        })?;
-        Ok(ExprKind::Record(base, fields))
     }
 }

@@ -1,8 +1,9 @@
 //! Text to tokens. The first fault, or word outside the subset, ends the tokens, so that the parser
 //! reports whichever problem comes first in the file.
 
-use super::Origin;
-use crate::error::{Error, Result, Span};
+use std::rc::Rc;
+
+use crate::error::{Error, Origin, Result, Span};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token<'s> {
@@ -11,23 +12,31 @@ pub enum Token<'s> {
     /// A keyword or punctuation.
     Word(&'s str),
     Operator(&'s str),
+    /// `let*` or `and+`.
+    Binder(&'s str),
+    /// `.%`, before an index.
+    Indexer(&'s str),
+    /// `~name:`.
+    Label(&'s str),
+    /// `?name:`.
+    OptionalLabel(&'s str),
     /// Kept as text, because its range depends on a minus sign before it.
     Number(&'s str),
     Char(u8),
-    String(Box<[u8]>),
+    String(Rc<[u8]>),
     Invalid(Error),
     End,
 }
 
 pub fn tokenize(text: &str, origin: Origin) -> Vec<(Token<'_>, Span)> {
-    let mut lexer = Lexer { text, at: 0 };
+    let mut lexer = Lexer { text, at: 0, origin };
     let mut tokens = Vec::with_capacity(text.len() / 4);
     loop {
         let blanks = lexer.skip_blanks();
         let start = lexer.at;
         let token = blanks.and_then(|()| lexer.token()).unwrap_or_else(Token::Invalid);
         let last = matches!(token, Token::End | Token::Invalid(_));
-        tokens.push((token, if origin == Origin::User { lexer.span_from(start) } else { Span::LIBRARY }));
+        tokens.push((token, lexer.span_from(start)));
         if last {
             return tokens;
         }
@@ -37,6 +46,7 @@ pub fn tokenize(text: &str, origin: Origin) -> Vec<(Token<'_>, Span)> {
 pub struct Lexer<'s> {
     pub text: &'s str,
     pub at: usize,
+    origin: Origin,
 }
 
 pub fn is_name_byte(byte: u8) -> bool {
@@ -53,7 +63,7 @@ impl<'s> Lexer<'s> {
     }
 
     pub fn span_from(&self, start: usize) -> Span {
-        Span { start: start as u32, end: self.text.ceil_char_boundary(self.at) as u32 }
+        Span { origin: self.origin, start: start as u32, end: self.text.ceil_char_boundary(self.at) as u32 }
     }
 
     pub fn take_while(&mut self, accept: impl Fn(u8) -> bool) -> &'s [u8] {
@@ -62,8 +72,8 @@ impl<'s> Lexer<'s> {
         &self.text.as_bytes()[self.at - length..self.at]
     }
 
-    pub fn unclosed(start: usize, length: usize, what: &str) -> Error {
-        let span = Span { start: start as u32, end: (start + length) as u32 };
+    pub fn unclosed(&self, start: usize, length: usize, what: &str) -> Error {
+        let span = Span { origin: self.origin, start: start as u32, end: (start + length) as u32 };
         Error::new(span, format!("this {what} is never closed"))
     }
 
@@ -73,7 +83,7 @@ impl<'s> Lexer<'s> {
                 [b' ' | b'\t' | b'\n' | b'\r' | b'\x0c', ..] => self.at += 1,
                 [b'(', b'*', ..] => self.skip_comment()?,
                 [b'[', b'@', ..] => self.skip_attribute()?,
-                [b'#', b'!', ..] if self.at == 0 => _ = self.take_while(|b| b != b'\n' && b != b'\r'),
+                [b'#', ..] if self.at_directive() => _ = self.take_while(|b| b != b'\n' && b != b'\r'),
                 [0x80..=0xff, ..] => match self.text[self.at..].chars().next() {
                     Some(c) if c.is_whitespace() || c == '\u{feff}' => self.at += c.len_utf8(),
                     _ => return Ok(()),
@@ -81,6 +91,13 @@ impl<'s> Lexer<'s> {
                 _ => return Ok(()),
             }
         }
+    }
+
+    /// `#!` on the first line, or the `# 12 "lexer.mll"` that generators of code write.
+    fn at_directive(&self) -> bool {
+        let starts_line = self.at == 0 || self.text[..self.at].ends_with(['\n', '\r']);
+        let number = self.rest()[1..].iter().find(|&&byte| byte != b' ').is_some_and(u8::is_ascii_digit);
+        starts_line && (number || self.at == 0 && self.rest().starts_with(b"#!"))
     }
 
     /// Comments nest, and `*)` in a string inside one does not end it.
@@ -97,7 +114,7 @@ impl<'s> Lexer<'s> {
         let (start, mut depth) = (self.at, 0_usize);
         loop {
             match self.rest() {
-                [] => return Err(Self::unclosed(start, 2, what)),
+                [] => return Err(self.unclosed(start, 2, what)),
                 rest if rest.starts_with(open) => (self.at, depth) = (self.at + open.len(), depth + 1),
                 rest if rest.starts_with(close) => {
                     (self.at, depth) = (self.at + close.len(), depth - 1);
@@ -108,6 +125,10 @@ impl<'s> Lexer<'s> {
                 [b'\'', b'"', b'\'', ..] => self.at += 3,
                 [b'\'', b'\\', b'"', b'\'', ..] => self.at += 4,
                 [b'"', ..] => _ = self.string()?,
+                [b'{', ..] => {
+                    let is_string = self.quoted_string()?.is_some();
+                    self.at += usize::from(!is_string);
+                }
                 _ => self.at += 1,
             }
         }
@@ -125,23 +146,27 @@ impl<'s> Lexer<'s> {
                 Some(bytes) => return Ok(Token::String(bytes)),
                 None => 1,
             },
-            [b'`', ..] | [b'[', b'<' | b'>', ..] => return Err(self.outside(1, "polymorphic variants")),
             [b'[', b'%', ..] => return Err(self.outside(2, "extension nodes")),
-            [b'#', ..] => return Err(self.outside(1, "objects and toplevel directives (`#`)")),
-            [b'~' | b'?', b'a'..=b'z' | b'_' | b'(', ..] => {
-                return Err(self.outside(1, "labelled and optional arguments"));
+            [b'#', byte, ..] if is_operator_byte(*byte) || *byte == b'#' => {
+                self.take_while(|byte| is_operator_byte(byte) || byte == b'#');
+                return Ok(Token::Operator(&self.text[start..self.at]));
             }
-            [b':', b'>', ..] => return Err(self.outside(2, "objects and coercions (`:>`)")),
+            [b'~' | b'?', b'a'..=b'z' | b'_', ..] => return Ok(self.label()),
             [b':', b':' | b'=', ..] => {
                 self.at += 2;
                 return Ok(Token::Operator(&self.text[start..self.at]));
             }
-            [b'[', b'|', ..] | [b'|', b']', ..] | [b';', b';', ..] | [b'.', b'.', ..] => 2,
-            [b'(' | b')' | b'[' | b']' | b'}' | b',' | b';' | b':' | b'.' | b'\'', ..] => 1,
+            [b'.', byte, ..] if b"!$%&*+-/:=>?@^|".contains(byte) && self.at_indexer() => {
+                self.take_while(is_operator_byte);
+                return Ok(Token::Indexer(&self.text[start..self.at]));
+            }
+            [b'[', b'|' | b'<' | b'>', ..] | [b'|', b']', ..] | [b';', b';', ..] | [b'.', b'.', ..] => 2,
+            [b':', b'>', ..] => 2,
+            [b'(' | b')' | b'[' | b']' | b'}' | b',' | b';' | b':' | b'.' | b'\'' | b'`' | b'#', ..] => 1,
             [byte, ..] if is_operator_byte(*byte) => {
                 self.take_while(is_operator_byte);
                 return Ok(match &self.text[start..self.at] {
-                    word @ ("|" | "->" | "<-") => Token::Word(word),
+                    word @ ("|" | "->" | "<-" | "~" | "?") => Token::Word(word),
                     operator => Token::Operator(operator),
                 });
             }
@@ -149,6 +174,24 @@ impl<'s> Lexer<'s> {
         };
         self.at += length;
         Ok(Token::Word(&self.text[start..self.at]))
+    }
+
+    fn at_indexer(&self) -> bool {
+        matches!(self.rest().iter().find(|&&byte| !is_operator_byte(byte)), Some(b'(' | b'[' | b'{'))
+    }
+
+    /// Reads `~name:` or `?name:`, or else only the sign.
+    fn label(&mut self) -> Token<'s> {
+        let start = self.at;
+        self.at += 1;
+        self.take_while(is_name_byte);
+        let (sign, name) = self.text[start..self.at].split_at(1);
+        if !self.rest().starts_with(b":") {
+            self.at = start + 1;
+            return Token::Word(sign);
+        }
+        self.at += 1;
+        if sign == "~" { Token::Label(name) } else { Token::OptionalLabel(name) }
     }
 
     fn outside(&mut self, length: usize, constructs: &str) -> Error {
@@ -177,19 +220,23 @@ impl<'s> Lexer<'s> {
             _ if capitalised => Token::Upper(name),
             "true" | "false" => Token::Upper(name),
             "mod" | "land" | "lor" | "lxor" | "lsl" | "lsr" | "asr" | "or" => Token::Operator(name),
-            "let" | "and" if matches!(self.rest(), [b'*' | b'+', ..]) => return outside("binding operators"),
-            "_" | "and" | "as" | "assert" | "begin" | "do" | "done" | "downto" | "else" | "end"
-            | "external" | "for" | "fun" | "function" | "if" | "in" | "lazy" | "let" | "match"
-            | "mutable" | "of" | "open" | "rec" | "then" | "to" | "type" | "when" | "while" | "with" => {
-                Token::Word(name)
+            "let" | "and" if self.rest().first().is_some_and(|byte| b"$&*+-/<=>@^|".contains(byte)) => {
+                self.take_while(|byte| b"!$%&*+-/:<=>?@^|".contains(&byte));
+                Token::Binder(&self.text[start..self.at])
             }
-            "module" | "struct" | "sig" | "include" | "val" => return outside("modules"),
-            "functor" => return outside("modules and functors"),
-            "exception" | "try" => return outside("exceptions"),
+            "let" | "match" | "fun" | "function" | "if" | "try" | "begin"
+                if self.rest().starts_with(b"%") =>
+            {
+                return outside("extension nodes");
+            }
+            "_" | "and" | "as" | "assert" | "begin" | "constraint" | "do" | "done" | "downto" | "else"
+            | "end" | "exception" | "external" | "for" | "fun" | "function" | "functor" | "if" | "in"
+            | "include" | "lazy" | "let" | "match" | "module" | "mutable" | "nonrec" | "of" | "open"
+            | "private" | "rec" | "sig" | "struct" | "then" | "to" | "try" | "type" | "val" | "when"
+            | "while" | "with" => Token::Word(name),
             "object" | "class" | "new" | "method" | "inherit" | "initializer" | "virtual" => {
                 return outside("objects and classes");
             }
-            "private" | "constraint" | "nonrec" => return outside("type modifiers"),
             _ => Token::Lower(name),
         })
     }

@@ -1,7 +1,10 @@
 //! Numbers, characters and strings.
 
+use std::rc::Rc;
+
 use super::ast::Literal;
 use super::lexer::{Lexer, is_name_byte};
+use crate::IntWidth;
 use crate::error::{Error, Result, Span};
 
 impl<'s> Lexer<'s> {
@@ -13,7 +16,7 @@ impl<'s> Lexer<'s> {
             self.at += 1;
             self.take_while(is_name_byte);
         }
-        let in_exponent = !hexadecimal && self.text[..self.at].ends_with(['e', 'E']);
+        let in_exponent = self.text[..self.at].ends_with(if hexadecimal { ['p', 'P'] } else { ['e', 'E'] });
         if in_exponent && matches!(self.rest(), [b'+' | b'-', ..]) {
             self.at += 1;
             self.take_while(is_name_byte);
@@ -75,7 +78,7 @@ impl<'s> Lexer<'s> {
         Some(byte)
     }
 
-    pub fn string(&mut self) -> Result<Box<[u8]>> {
+    pub fn string(&mut self) -> Result<Rc<[u8]>> {
         let start = self.at;
         self.at += 1;
         let mut bytes = Vec::new();
@@ -92,14 +95,14 @@ impl<'s> Lexer<'s> {
                 match self.plain_byte() {
                     Some(b'"') => return Ok(bytes.into()),
                     Some(byte) => bytes.push(byte),
-                    None => return Err(Self::unclosed(start, 1, "string")),
+                    None => return Err(self.unclosed(start, 1, "string")),
                 }
             }
         }
     }
 
     /// Reads `{id|text|id}`, if that comes next.
-    pub fn quoted_string(&mut self) -> Result<Option<Box<[u8]>>> {
+    pub fn quoted_string(&mut self) -> Result<Option<Rc<[u8]>>> {
         let start = self.at;
         self.at += 1;
         let id = self.take_while(|byte| byte.is_ascii_lowercase() || byte == b'_');
@@ -111,14 +114,14 @@ impl<'s> Lexer<'s> {
         let close = [b"|", id, b"}"].concat();
         let mut bytes = Vec::new();
         while !self.rest().starts_with(&close) {
-            bytes.push(self.plain_byte().ok_or_else(|| Self::unclosed(start, close.len(), "string"))?);
+            bytes.push(self.plain_byte().ok_or_else(|| self.unclosed(start, close.len(), "string"))?);
         }
         self.at += close.len();
         Ok(Some(bytes.into()))
     }
 }
 
-pub fn number(text: &str, negative: bool, span: Span) -> Result<Literal> {
+pub fn number(text: &str, negative: bool, int: IntWidth, span: Span) -> Result<Literal> {
     let malformed = || Error::new(span, format!("`{text}` is not a valid number"));
     let plain = text.replace('_', "");
     let (radix, digits) = match plain.get(..2) {
@@ -127,28 +130,66 @@ pub fn number(text: &str, negative: bool, span: Span) -> Result<Literal> {
         Some("0b" | "0B") => (2, &plain[2..]),
         _ => (10, &plain[..]),
     };
-    if radix == 10 && digits.contains(['.', 'e', 'E']) {
-        let value: f64 = digits.parse().map_err(|_| malformed())?;
-        return Ok(Literal::Float(if negative { -value } else { value }));
+    if radix == 10 && digits.contains(['.', 'e', 'E']) || radix == 16 && digits.contains(['.', 'p', 'P']) {
+        let value = if radix == 10 { digits.parse().ok() } else { hexadecimal_float(digits) };
+        return value.map(|x: f64| Literal::Float(if negative { -x } else { x })).ok_or_else(malformed);
     }
-    let (digits, suffix) = digits.split_at(digits.len() - usize::from(digits.ends_with(['l', 'L'])));
+    let (digits, suffix) = digits.split_at(digits.len() - usize::from(digits.ends_with(['l', 'L', 'n'])));
     if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
         return Err(malformed());
     }
     let (name, bits) = match suffix {
         "L" => ("int64", 64),
+        "n" => ("nativeint", 64),
         "l" => ("int32", 32),
-        _ => ("int", 32),
+        _ => ("int", int.bits()),
     };
-    // As in OCaml, a literal in another base may set the sign bit.
-    let bound = if radix == 10 { (1 << (bits - 1)) + i128::from(negative) } else { 1 << bits };
-    let magnitude = i128::from_str_radix(digits, radix).ok().filter(|&n| n < bound).ok_or_else(|| {
-        Error::new(span, format!("`{text}` does not fit in `{name}`, which has {bits} bits in mini-ml"))
-    })?;
-    let value = if negative { -magnitude } else { magnitude };
+    // As in OCaml, a literal in another base may set the sign bit. The library serves both widths of `int`.
+    let bound = |bits: u32| match radix {
+        _ if !span.is_user() => 1 << 64,
+        10 => (1 << (bits - 1)) + i128::from(negative || bits > 32 || !suffix.is_empty()),
+        _ => 1 << bits,
+    };
+    let magnitude = i128::from_str_radix(digits, radix).unwrap_or(i128::MAX);
+    if magnitude >= bound(bits) {
+        let advice = if suffix.is_empty() && magnitude < bound(63) { "; `--int 63` gives it 63" } else { "" };
+        return Err(Error::new(
+            span,
+            format!("`{text}` does not fit in `{name}`, which has {bits} bits{advice}"),
+        ));
+    }
+    let value = (if negative { -magnitude } else { magnitude }) as i64;
     Ok(match suffix {
-        "L" => Literal::Int64(value as i64),
+        "L" => Literal::Int64(value),
+        "n" => Literal::Nativeint(value),
         "l" => Literal::Int32(value as i32),
-        _ => Literal::Int(value as i32),
+        _ => Literal::Int(int.wrap(value)),
     })
+}
+
+/// `1.8p3`, rounded once, to the nearest and then to even.
+fn hexadecimal_float(text: &str) -> Option<f64> {
+    let (digits, power) = text.split_once(['p', 'P']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let power = power.parse::<f64>().ok().filter(|power| power.fract() == 0.0 || power.is_infinite())?;
+    let (mut mantissa, mut exponent) = (0_u128, power.clamp(-1e12, 1e12) as i64 - 4 * fraction.len() as i64);
+    for c in whole.chars().chain(fraction.chars()) {
+        let digit = u128::from(c.to_digit(16)?);
+        if mantissa >> 100 == 0 {
+            mantissa = mantissa << 4 | digit;
+        } else {
+            (mantissa, exponent) = (mantissa | u128::from(digit != 0), exponent + 4);
+        }
+    }
+    let width = i64::from(128 - mantissa.leading_zeros());
+    let excess = (width - 53).max(-1074 - exponent).max(0);
+    if mantissa == 0 || excess > width {
+        return Some(0.0);
+    }
+    if excess > 0 {
+        mantissa = (mantissa + (1 << (excess - 1)) - 1 + (mantissa >> excess & 1)) >> excess;
+    }
+    let exponent = (exponent + excess).min(2000);
+    let power_of_two = |n: i64| f64::from_bits(((1023 + n) as u64) << 52);
+    Some(mantissa as f64 * power_of_two(exponent / 2) * power_of_two(exponent - exponent / 2))
 }

@@ -1,6 +1,6 @@
 //! Patterns.
 
-use super::ast::{Literal, Path, Pattern, PatternKind};
+use super::ast::{Literal, Path, Pattern, PatternKind, TypeExpr};
 use super::lexer::Token;
 use super::parser::Parser;
 use crate::error::{Error, Result, Span};
@@ -8,8 +8,13 @@ use crate::error::{Error, Result, Span};
 fn cons<'s>(head: Pattern<'s>, tail: Pattern<'s>) -> Pattern<'s> {
     let span = head.span.to(tail.span);
     let pair = Pattern { kind: PatternKind::Tuple(vec![head, tail]), span };
-    let name = Path { module: None, name: "::", span };
+    let name = Path::bare("::", span);
     Pattern { kind: PatternKind::Construct(name, Some(Box::new(pair))), span }
+}
+
+pub fn annotated<'s>(pattern: Pattern<'s>, ty: Option<TypeExpr<'s>>) -> Pattern<'s> {
+    let Some(ty) = ty else { return pattern };
+    Pattern { span: pattern.span, kind: PatternKind::Annotated(Box::new(pattern), Box::new(ty)) }
 }
 
 /// From loosest to tightest.
@@ -38,7 +43,8 @@ impl<'s> Parser<'s> {
                 } else if loosest <= Precedence::Or && parser.at("|") {
                     PatternKind::Or(parser.more_patterns(left, "|", Precedence::Comma)?)
                 } else if loosest <= Precedence::Alias && parser.eat("as") {
-                    PatternKind::Alias(Box::new(left), parser.lower("a name")?)
+                    let name = parser.value_name().ok_or_else(|| parser.expected("a name"))?;
+                    PatternKind::Alias(Box::new(left), name)
                 } else {
                     return Ok(left);
                 };
@@ -63,32 +69,43 @@ impl<'s> Parser<'s> {
 
     fn applied_pattern(&mut self) -> Result<Pattern<'s>> {
         let start = self.span();
-        let is_constructor = matches!(self.peek(), Token::Upper(_));
+        let takes_argument =
+            matches!(self.peek(), Token::Upper(_) | Token::Word("`")) || self.word_at(1) == "::";
         let kind = if self.eat("lazy") {
             PatternKind::Lazy(Box::new(self.atomic_pattern()?))
+        } else if self.eat("exception") {
+            PatternKind::Exception(Box::new(self.nested(Self::applied_pattern)?))
         } else {
-            match self.atomic_pattern()?.kind {
-                PatternKind::Construct(name, None)
-                    if is_constructor && (self.starts_atom(0) || self.at("-")) =>
-                {
-                    PatternKind::Construct(name, Some(Box::new(self.nested(Self::applied_pattern)?)))
+            let mut kind = self.atomic_pattern()?.kind;
+            if let PatternKind::Construct(_, argument @ None) | PatternKind::Variant(_, argument @ None) =
+                &mut kind
+                && takes_argument
+                && (self.starts_atom(0) || matches!(self.word_at(0), "-" | "+" | "#" | "lazy"))
+            {
+                if self.at("(") && self.word_at(1) == "type" {
+                    return Err(self.outside("GADTs"));
                 }
-                kind => kind,
+                *argument = Some(Box::new(self.nested(Self::applied_pattern)?));
             }
+            kind
         };
         Ok(Pattern { kind, span: self.since(start) })
     }
 
     pub fn atomic_pattern(&mut self) -> Result<Pattern<'s>> {
-        let start = self.span();
-        let kind = if let Some(name) = self.value_name() {
+        let (start, modules) = (self.span(), self.qualifier());
+        let kind = if let Some(name) = self.constructor_name() {
+            PatternKind::Construct(Path { modules, name, span: self.since(start) }, None)
+        } else if !modules.is_empty() {
+            PatternKind::Open(modules, Box::new(self.nested(Self::atomic_pattern)?))
+        } else if let Some(name) = self.value_name() {
             PatternKind::Var(name)
         } else if let Some(literal) = self.literal()? {
             self.literal_or_range(literal, start)?
-        } else if let Token::Upper(_) = self.peek() {
-            let module = self.qualifier()?;
-            let name = self.upper("a constructor")?;
-            PatternKind::Construct(Path { module, name, span: self.since(start) }, None)
+        } else if self.eat("`") {
+            PatternKind::Variant(self.tag()?, None)
+        } else if self.eat("#") {
+            PatternKind::VariantsOf(self.lower_path("a type")?)
         } else if self.eat("_") {
             PatternKind::Any
         } else if self.eat("(") {
@@ -119,8 +136,8 @@ impl<'s> Parser<'s> {
         if self.eat(")") {
             return Ok(PatternKind::Tuple(Vec::new()));
         }
-        if self.at("type") {
-            return Err(Error::outside_subset(self.span(), "locally abstract types"));
+        if self.at("module") {
+            return Err(self.outside("first-class modules"));
         }
         let inner = self.pattern()?;
         let kind = if self.eat(":") {
@@ -135,7 +152,7 @@ impl<'s> Parser<'s> {
     fn list_pattern(&mut self, start: Span) -> Result<PatternKind<'s>> {
         let items = self.until("]", Self::pattern)?;
         let span = self.since(start);
-        let nil = Path { module: None, name: "[]", span };
+        let nil = Path::bare("[]", span);
         let mut list = Pattern { kind: PatternKind::Construct(nil, None), span };
         for item in items.into_iter().rev() {
             self.wrap()?;
@@ -150,8 +167,10 @@ impl<'s> Parser<'s> {
                 return Ok(None);
             }
             let field = parser.lower_path("a field")?;
+            let ty = if parser.eat(":") { Some(parser.type_expr()?) } else { None };
             let punned = Pattern { kind: PatternKind::Var(field.name), span: field.span };
-            Ok(Some((field, if parser.eat("=") { parser.pattern()? } else { punned })))
+            let pattern = if parser.eat("=") { parser.pattern()? } else { punned };
+            Ok(Some((field, annotated(pattern, ty))))
         })?;
         let fields: Vec<_> = fields.into_iter().flatten().collect();
         if fields.is_empty() {

@@ -1,141 +1,112 @@
-//! Types and their declarations.
+//! Type expressions.
 
-use super::ast::{ConstructorArgs, ConstructorDecl, FieldDecl, TypeBody, TypeDecl, TypeExpr};
+use super::ast::{Label, RowBound, RowItem, TypeExpr};
 use super::lexer::Token;
 use super::parser::Parser;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 impl<'s> Parser<'s> {
     pub fn type_expr(&mut self) -> Result<TypeExpr<'s>> {
+        let mut ty = self.arrow_type()?;
+        while self.eat("as") {
+            self.wrap()?;
+            let span = self.span();
+            ty = TypeExpr::Alias(Box::new(ty), self.type_variable()?, self.since(span));
+        }
+        Ok(ty)
+    }
+
+    fn arrow_type(&mut self) -> Result<TypeExpr<'s>> {
         self.nested(|parser| {
-            if let (Token::Lower(_), Token::Word(":")) = (parser.peek(), parser.peek_at(1)) {
-                return Err(Error::outside_subset(parser.span(), "labelled and optional arguments"));
+            let (label, length) = match (parser.peek(), parser.peek_at(1)) {
+                (Token::Lower(name), Token::Word(":")) => (Label::Named(name), 2),
+                (Token::OptionalLabel(name), _) => (Label::Optional(name), 1),
+                (Token::Word("?"), Token::Lower(name)) => (Label::Optional(name), 3),
+                _ => (Label::None, 0),
+            };
+            parser.skip(length);
+            let mut items = parser.separated("*", Self::applied_type)?;
+            let first = if items.len() == 1 { items.remove(0) } else { TypeExpr::Tuple(items) };
+            if label == Label::None && !parser.at("->") {
+                return Ok(first);
             }
-            let mut factors = parser.separated("*", Self::applied_type)?;
-            let left = if factors.len() == 1 { factors.remove(0) } else { TypeExpr::Tuple(factors) };
-            if !parser.eat("->") {
-                return Ok(left);
-            }
-            Ok(TypeExpr::Arrow(Box::new(left), Box::new(parser.type_expr()?)))
+            parser.expect("->")?;
+            Ok(TypeExpr::Arrow(label, Box::new(first), Box::new(parser.arrow_type()?)))
         })
     }
 
-    /// The number of tokens in the `'a 'b.` that comes next, if one does.
-    fn quantifier(&self) -> Option<usize> {
-        let length = (0..).step_by(2).find(|&at| *self.peek_at(at) != Token::Word("'"))?;
-        (length > 0 && *self.peek_at(length) == Token::Word(".")).then_some(length + 1)
+    /// Whether `'a 'b.` is `ahead` tokens from here.
+    pub fn has_quantifier(&self, ahead: usize) -> bool {
+        let end = (ahead..).step_by(2).find(|&at| self.word_at(at) != "'").unwrap_or(ahead);
+        end > ahead && self.word_at(end) == "."
     }
 
-    /// The annotation of a `let`. Its quantifier adds nothing, as there is no polymorphic recursion.
-    pub fn type_scheme(&mut self) -> Result<TypeExpr<'s>> {
-        if self.at("type") {
-            return Err(Error::outside_subset(self.span(), "locally abstract types"));
+    /// Reads `'a 'b.`, if that comes next.
+    pub fn quantifier(&mut self) -> Result<Vec<&'s str>> {
+        let mut vars = Vec::new();
+        if self.has_quantifier(0) {
+            while !self.eat(".") {
+                vars.push(self.type_variable()?);
+            }
         }
-        self.skip(self.quantifier().unwrap_or(0));
-        self.type_expr()
+        Ok(vars)
     }
 
     pub fn applied_type(&mut self) -> Result<TypeExpr<'s>> {
         let start = self.span();
-        let mut args = if self.eat("(") {
-            let args = self.separated(",", Self::type_expr)?;
-            self.expect(")")?;
-            args
-        } else if self.at("'") {
-            vec![TypeExpr::Var(self.type_variable()?, self.since(start))]
-        } else if self.eat("_") {
-            vec![TypeExpr::Any(start)]
-        } else if self.at("<") {
-            return Err(Error::outside_subset(start, "objects and classes"));
-        } else {
-            Vec::new()
+        let mut args = match self.word_at(0) {
+            "'" => vec![TypeExpr::Var(self.type_variable()?, self.since(start))],
+            "_" => self.expect("_").map(|()| vec![TypeExpr::Any(start)])?,
+            "[" | "[<" | "[>" | "[|" => vec![self.variants_type()?],
+            "<" | "#" => return Err(self.outside("objects and classes")),
+            "(" => {
+                self.skip(1);
+                if self.at("module") {
+                    return Err(self.outside("first-class modules"));
+                }
+                let args = self.separated(",", Self::type_expr)?;
+                self.expect(")")?;
+                args
+            }
+            _ => Vec::new(),
         };
         while args.len() != 1 || matches!(self.peek(), Token::Lower(_) | Token::Upper(_)) {
-            if !args.is_empty() {
-                self.wrap()?;
-            }
+            self.wrap()?;
             args = vec![TypeExpr::Named(self.lower_path("a type")?, args)];
         }
         Ok(args.remove(0))
     }
 
-    fn type_variable(&mut self) -> Result<&'s str> {
-        self.expect("'")?;
-        self.upper("a type variable").or_else(|_| self.lower("a type variable"))
-    }
-
-    pub fn type_decls(&mut self) -> Result<Vec<TypeDecl<'s>>> {
-        self.expect("type")?;
-        self.separated("and", |parser| parser.nested(Self::type_decl))
-    }
-
-    fn type_param(&mut self) -> Result<&'s str> {
-        _ = self.eat("+") || self.eat("-");
-        if self.eat("_") { Ok("_") } else { self.type_variable() }
-    }
-
-    fn type_decl(&mut self) -> Result<TypeDecl<'s>> {
-        let params = if self.eat("(") {
-            let params = self.separated(",", Self::type_param)?;
-            self.expect(")")?;
-            params
-        } else if let Token::Lower(_) = self.peek() {
-            Vec::new()
-        } else if ["'", "_", "+", "-"].iter().any(|start| self.at(start)) {
-            vec![self.type_param()?]
-        } else {
-            return Err(self.expected("the name of a type"));
-        };
-        let span = self.span();
-        let name = self.lower("the name of a type")?;
-        let body = if !self.eat("=") {
-            TypeBody::Abstract
-        } else if self.at("..") {
-            return Err(Error::outside_subset(self.span(), "extensible variants"));
-        } else if self.at("{") {
-            TypeBody::Record(self.field_decls()?)
-        } else if self.eat("|")
-            || matches!(self.peek(), Token::Upper(_)) && *self.peek_at(1) != Token::Word(".")
-        {
-            TypeBody::Variant(self.separated("|", Self::constructor_decl)?)
-        } else {
-            TypeBody::Alias(self.type_expr()?)
-        };
-        if self.at("=") {
-            return Err(Error::outside_subset(self.span(), "re-exported type definitions"));
-        }
-        Ok(TypeDecl { name, span, params, body })
-    }
-
-    fn constructor_decl(&mut self) -> Result<ConstructorDecl<'s>> {
-        let span = self.span();
-        let name = self.upper("a constructor")?;
-        let args = if self.at(":") {
-            return Err(Error::outside_subset(self.span(), "GADTs"));
-        } else if !self.eat("of") {
-            ConstructorArgs::Positional(Vec::new())
-        } else if self.at("{") {
-            ConstructorArgs::Record(self.field_decls()?)
-        } else {
-            ConstructorArgs::Positional(self.nested(|parser| parser.separated("*", Self::applied_type))?)
-        };
-        Ok(ConstructorDecl { name, span, args })
-    }
-
-    fn field_decls(&mut self) -> Result<Vec<FieldDecl<'s>>> {
-        self.expect("{")?;
-        if self.at("}") {
-            return Err(self.expected("a field"));
-        }
-        self.until("}", |parser| {
-            let mutable = parser.eat("mutable");
-            let span = parser.span();
-            let name = parser.lower("a field")?;
-            parser.expect(":")?;
-            if parser.quantifier().is_some() {
-                return Err(Error::outside_subset(parser.span(), "polymorphic fields"));
+    fn variants_type(&mut self) -> Result<TypeExpr<'s>> {
+        let (start, open) = (self.span(), self.word_at(0));
+        self.skip(1);
+        self.eat("|");
+        let items = if self.at("]") { Vec::new() } else { self.separated("|", Self::row_item)? };
+        let mut required = Vec::new();
+        if open == "[<" && self.eat(">") {
+            while self.eat("`") {
+                required.push(self.tag()?);
             }
-            Ok(FieldDecl { name, span, mutable, ty: parser.type_expr()? })
-        })
+        }
+        self.expect("]")?;
+        let bound = match open {
+            "[<" => RowBound::AtMost(required),
+            "[>" => RowBound::AtLeast,
+            _ => RowBound::Exactly,
+        };
+        Ok(TypeExpr::Variants(items, bound, self.since(start)))
+    }
+
+    fn row_item(&mut self) -> Result<RowItem<'s>> {
+        if !self.eat("`") {
+            return self.type_expr().map(RowItem::Inherit);
+        }
+        let item = RowItem::Tag(self.tag()?, if self.eat("of") { Some(self.type_expr()?) } else { None });
+        if self.at("&") { Err(self.outside("conjunctive types")) } else { Ok(item) }
+    }
+
+    pub fn type_variable(&mut self) -> Result<&'s str> {
+        self.expect("'")?;
+        if let Token::Upper(_) = self.peek() { self.upper("") } else { self.lower("a type variable") }
     }
 }

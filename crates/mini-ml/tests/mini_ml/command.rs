@@ -58,7 +58,8 @@ fn a_local_ref_needs_no_cell_and_a_fold_takes_both_arguments_at_once() {
     let source = "let r = ref 0 in for i = 1 to 9 do r := List.fold_left ( + ) !r [i] done; print_int !r";
     let (status, sax, _) = mini_ml(source, &["run", "a.ml", "--emit", "sax"]);
     assert_eq!(status, 0);
-    assert!(sax.contains("int * int => int") && !sax.contains("_cell_"), "{sax}");
+    let main: String = sax.split("proc ").filter(|proc| proc.starts_with("main")).collect();
+    assert!(main.contains("int * int => int") && !main.contains("_cell_"), "{main}");
 }
 
 #[test]
@@ -72,16 +73,18 @@ fn a_program_prints_the_same_in_any_encoding() {
 #[test]
 fn failures_keep_the_output_so_far() {
     for (expression, message) in [
-        ("failwith \"no\"", "no"),
-        ("assert (1 > 2)", "assertion failed on line 2"),
-        ("match Some 1 with None -> ()", "match failure on line 2"),
-        ("print_int (1 / List.length [])", "division by zero"),
-        ("[| () |].(1)", "index out of bounds"),
-        ("List.assoc 1 []", "List.assoc: not found"),
-        ("ignore (compare succ succ)", "compare: functional value"),
+        ("failwith \"no\"", "Failure(\"no\")"),
+        ("assert (1 > 2)", "Assert_failure(\"a.ml\", 2, 0)"),
+        ("match Some 1 with None -> ()", "Match_failure(\"a.ml\", 2, 0)"),
+        ("print_int (1 / List.length [])", "Division_by_zero"),
+        ("[| () |].(1)", "Invalid_argument(\"index out of bounds\")"),
+        ("List.assoc 1 []", "Not_found"),
+        ("ignore (compare succ succ)", "Invalid_argument(\"compare: functional value\")"),
+        ("exit (raise Exit);; exception E", "Stdlib.Exit"),
+        ("();; exception E of int * string * float list;; raise (E (1, \"s\", [1.]))", "A.E(1, \"s\", _)"),
     ] {
         let outcome = mini_ml(format!("print_string \"before\";\n{expression}"), &["run", "a.ml"]);
-        assert_eq!(outcome, (3, "before".into(), format!("error: {message}\n")));
+        assert_eq!(outcome, (3, "before".into(), format!("error: uncaught exception {message}\n")));
     }
 }
 

@@ -13,34 +13,27 @@ fn outside(text: &str, place: &str, constructs: &str) {
 
 #[test]
 fn constructs_outside_the_subset_are_named() {
-    outside("let x = 1\nmodule M = struct end", "module", "modules (`module`)");
-    outside("let f () = let module S = Set.Make (Int) in 1", "module", "modules (`module`)");
-    outside("include List", "include", "modules (`include`)");
-    outside("let x = A.B.c", "B", "nested modules");
-    outside("exception Done", "exception", "exceptions (`exception`)");
-    outside("let x = try 1 with _ -> 2", "try", "exceptions (`try`)");
-    outside("let f x = match x with exception E -> 1", "exception", "exceptions (`exception`)");
-    outside("let f () = raise Exit", "raise", "exceptions (`raise`)");
     outside("let o = object end", "object", "objects and classes (`object`)");
     outside("class c = object end", "class", "objects and classes (`class`)");
     outside("let f o = o#size", "#", "objects and toplevel directives (`#`)");
-    outside("let f ~x = x", "~", "labelled and optional arguments");
-    outside("let f ?(x = 1) () = x", "?", "labelled and optional arguments");
-    outside("type t = x:int -> int", "x", "labelled and optional arguments");
-    outside("let x = `Red", "`", "polymorphic variants");
-    outside("type t = bool = false | true", "=", "re-exported type definitions");
+    outside("let f (o : < size : int >) = o", "<", "objects and classes");
     outside("type _ t = I : int t", ":", "GADTs");
-    outside("let f (type a) (x : a) = x", "type", "locally abstract types");
-    outside("type t = { id : 'a. 'a -> 'a }", "'", "polymorphic fields");
-    outside("let f x = let* y = x in y", "let", "binding operators (`let`)");
-    outside("external f : int -> int = \"f\"", "external", "`external` declarations");
-    outside("let rec l = 1 :: l", "l", "values that contain themselves, except under `fun` or `lazy`,");
+    outside("let m = (module List : S)", "module", "first-class modules");
+    outside("let f (module M : S) = 1", "module", "first-class modules");
+    outside("module M = (val m)", "val", "first-class modules");
+    outside("module rec A : sig end = struct end", "rec", "recursive modules");
+    outside("let f = Obj.magic", "Obj.magic", "the operations of `Obj`");
+    outside("let f = Marshal.to_string", "Marshal.to_string", "the operations of `Marshal`");
+    outside("let f = output_value", "output_value", "the operations of `Marshal` (`output_value`)");
+    outside("open Effect.Deep", "Effect.Deep", "effects (`Effect`)");
+    outside("let x = [%test]", "[%", "extension nodes");
     outside(
-        "type 'a t = Z | S of ('a * 'a) t let () = ignore (S Z)",
-        "(S Z)",
-        "types that recur at ever larger arguments (`t`)",
+        "external f : int -> string = \"%identity\";; f 1",
+        "f 1",
+        "casts between types, as by `Obj.magic`,",
     );
-    check("let t = Unix.time ()", "Unix.time", "the module `Unix` is not in mini-ml's standard library");
+    check("external f : int -> int = \"f\";; f 1", "f", "mini-ml does not have the primitive `f`");
+    check("let t = Str.regexp", "Str.regexp", "the module `Str` is not in mini-ml's standard library");
     check("let f = List.frob", "List.frob", "the value `List.frob` is not in mini-ml's standard library");
 }
 
@@ -57,7 +50,7 @@ fn syntax_errors() {
     check(
         "let x = 2147483648",
         "2147483648",
-        "`2147483648` does not fit in `int`, which has 32 bits in mini-ml",
+        "`2147483648` does not fit in `int`, which has 32 bits; `--int 63` gives it 63",
     );
     check("let x = 12ab", "12ab", "`12ab` is not a valid number");
     check("let () = Printf.printf \"%y\"", "\"%y\"", "`%y` is not a conversion that mini-ml knows");
@@ -103,7 +96,7 @@ fn names_and_declarations() {
     check("let x = Foo", "Foo", "unbound constructor `Foo`");
     check("let x : foo = 1", "foo", "unbound type `foo`");
     check("type t = A of 'a", "'a", "unbound type variable `'a`");
-    check("type t = u list and u = t", "t", "the type abbreviation `t` is cyclic");
+    check("type t = u list and u = t", "u", "the type abbreviation `u` is cyclic");
     check("type t = A | A", "A", "the constructor `A` is declared twice");
     check("type t = list", "list", "the type `list` takes 1 argument(s), but has 0 here");
     check(

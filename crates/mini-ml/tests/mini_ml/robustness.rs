@@ -82,7 +82,8 @@ fn nesting_past_the_limit_is_refused() {
 #[test]
 fn exponential_programs_meet_a_limit() {
     let deep_types = format!("let f x = [x] {}", "let f x = f (f x) ".repeat(40));
-    let many_instances = format!("let f _ = () {} ;; f 0", "let f x = f (x, 1); f (1., x) ".repeat(40));
+    let many_instances =
+        format!("let f x = ignore (x = x) {} ;; f 0", "let f x = f (x, 1); f (1., x) ".repeat(40));
     for text in [deep_types, many_instances] {
         let error = mini_ml::translate(&text).unwrap_err();
         assert!(error.message().ends_with("mini-ml's limit"), "{error}");

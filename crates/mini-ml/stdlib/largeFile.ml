@@ -1,0 +1,6 @@
+let seek_out channel at = seek_out channel (Int64.to_int at)
+let pos_out channel = Int64.of_int (pos_out channel)
+let out_channel_length channel = Int64.of_int (out_channel_length channel)
+let seek_in channel at = seek_in channel (Int64.to_int at)
+let pos_in channel = Int64.of_int (pos_in channel)
+let in_channel_length channel = Int64.of_int (in_channel_length channel)
