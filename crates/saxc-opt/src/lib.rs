@@ -6,6 +6,7 @@
 
 #![forbid(unsafe_code)]
 
+mod appends;
 mod closures;
 mod contents;
 mod dead_code;

@@ -5,8 +5,8 @@ use std::fmt;
 use saxc_mir::Function;
 
 use crate::{
-    Context, dead_code, guards, identity, idle_walks, inline, late_calls, late_raises, lengths, merge, pops,
-    recursion, searches, simplify, sink, take, thread, tidy, unroll,
+    Context, appends, dead_code, guards, identity, idle_walks, inline, late_calls, late_raises, lengths,
+    merge, pops, recursion, searches, simplify, sink, take, thread, tidy, unroll,
 };
 
 macro_rules! passes {
@@ -69,6 +69,8 @@ passes! {
     Searches = "searches",
     /// Moves an element out of an array when it is about to be replaced.
     Take = "take",
+    /// Empties a cell whose string is about to be appended to.
+    Appends = "appends",
     /// Moves allocations into the branches that need them.
     Sink = "sink",
     /// Keeps one copy of equal arms and equal failure paths.
@@ -101,6 +103,7 @@ impl Pass {
             Self::Lengths => return lengths::hoist_lengths(function, context.data),
             Self::Searches => return searches::test_equality_first(function),
             Self::Take => return take::move_out_elements(function),
+            Self::Appends => return appends::empty_holders(function, context.data),
             Self::Sink => return sink::sink_allocations(function, context),
             Self::Merge => return merge::merge_equal_blocks(function),
             Self::Closures | Self::LiveClosures => {}

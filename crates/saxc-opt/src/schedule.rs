@@ -20,6 +20,7 @@ pub(crate) const SCHEDULE: &[Phase] = &[
         IfAny(&[Unroll, Guards, Lengths], CLEAN),
         Run(Searches),
         Run(Take),
+        Run(Appends),
         Run(Sink),
         Run(Merge),
     ]),

@@ -181,18 +181,26 @@ impl Generator<'_> {
         vec![string, start, count]
     }
 
-    /// Appends a few times. Some of the strings on the way have a second owner, which must not see what follows.
+    /// Appends a few times, partly by way of a cell. Some of the strings on the way have a second owner, which must not see what follows.
     pub(super) fn append(&mut self) {
         self.note(Feature::Append);
         let mut text = self.obtain(Type::STRING);
+        let ty = self.types.intern(Kind::Container(Mode::Shared, Container::Cell, Type::STRING));
+        let cell = self.builtin(ty, "cell_new", &[text]);
+        let [cell, alias] = [(); 2].map(|()| self.builtin(ty, "opaque", &[cell]));
         for _ in 0..3 + self.choose.below(3) {
+            if self.choose.chance(40) {
+                self.builtin(Type::UNIT, "cell_set", &[cell, text]);
+                text = self.builtin(Type::STRING, "cell_get", &[alias]);
+            }
             let more = if self.choose.chance(15) { text } else { self.obtain(Type::STRING) };
             text = self.builtin(Type::STRING, "string_concat", &[text, more]);
             if self.choose.chance(20) {
                 self.bind(text, Type::STRING);
             }
         }
-        self.bind(text, Type::STRING);
+        self.builtin(Type::UNIT, "cell_set", &[cell, text]);
+        self.bind(cell, ty);
     }
 
     /// Passes a value through `_opaque_`. If it is shared, it must come out identical.
