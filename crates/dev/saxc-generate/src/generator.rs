@@ -7,6 +7,7 @@
 mod block;
 mod closures;
 mod containers;
+mod control;
 mod digest;
 mod invent;
 mod mutate;
@@ -53,6 +54,12 @@ const OPTIONAL: &[(Feature, usize)] = &[
     (Feature::WideType, 5),
     (Feature::DeepType, 5),
     (Feature::Opaque, 20),
+    (Feature::DefaultArm, 40),
+    (Feature::Switch, 30),
+    (Feature::DynamicValue, 20),
+    (Feature::Global, 20),
+    (Feature::Local, 30),
+    (Feature::Exception, 30),
     (Feature::Print, 25),
     (Feature::Failure, 6),
 ];
@@ -70,6 +77,8 @@ pub(crate) struct Generator<'a> {
     favourites: Vec<Type>,
     /// The very wide and very deep types among them.
     extremes: Vec<(Type, Feature)>,
+    /// The type of exceptions, if they are allowed.
+    exception: Type,
     signatures: Vec<Signature>,
     /// The procs that anyone may call without endangering termination.
     finished: Vec<usize>,
@@ -90,7 +99,8 @@ impl<'a> Generator<'a> {
         let mut allowed: BTreeSet<_> =
             OPTIONAL.iter().filter(|entry| choose.chance(entry.1)).map(|entry| entry.0).collect();
         if mutation.is_some() {
-            // An `_abort_` could excuse the mutation.
+            // An `_abort_` or a raise could excuse the mutation.
+            allowed.remove(&Feature::Exception);
             allowed.remove(&Feature::Failure);
         }
         Self {
@@ -102,6 +112,7 @@ impl<'a> Generator<'a> {
             mutation,
             favourites: Vec::new(),
             extremes: Vec::new(),
+            exception: Type::UNIT,
             signatures: Vec::new(),
             finished: Vec::new(),
             digesters: FxHashMap::default(),
@@ -118,6 +129,7 @@ impl<'a> Generator<'a> {
     pub fn program(mut self) -> Generated {
         self.scope.limit = self.choose.weighted(&[(3, 160), (10, 70), (10, 35), (1, 320)]);
         self.invent_definitions();
+        let exception = self.invent_exception();
         let mut result = Type::INT;
         if self.choose.chance(40) {
             let shown = self.any_type();
@@ -127,13 +139,17 @@ impl<'a> Generator<'a> {
         let result = self.types.show(result);
         self.line(format!("proc main ({dest} : {result}) ="));
         self.indent += 1;
+        // Most of the work goes under handlers, or the first raise would end most runs.
+        while self.choose.chance_if(self.allows(Feature::Exception) && self.has_room(), 90) {
+            self.guard();
+        }
         self.statements(97);
         self.mutate();
         self.finish(dest);
 
         let has_levels = self.allows(Feature::Level) || self.allows(Feature::ModeVariable);
         let levels = if has_levels { "@level low\n@level high > low\n@level aside\n" } else { "" };
-        let source = format!("{levels}{}\n{}{}", self.types.declarations(), self.procs, self.text);
+        let source = format!("{levels}{exception}{}\n{}{}", self.types.declarations(), self.procs, self.text);
         Generated { source, features: self.reached, record: self.choose.record }
     }
 

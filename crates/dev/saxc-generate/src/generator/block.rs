@@ -11,7 +11,7 @@ use crate::types::{Kind, Type, Types};
 const MOST_ARMS: usize = 6;
 
 /// The number of kinds of statement.
-pub(super) const STATEMENTS: usize = 21;
+pub(super) const STATEMENTS: usize = 24;
 
 type Statement<'a> = fn(&mut Generator<'a>);
 
@@ -50,12 +50,19 @@ impl<'a> Generator<'a> {
                 (when(self.allows(Feature::String), 6), Self::append),
                 (when(self.allows(Feature::Opaque), 16), Self::hide),
                 (when(self.allows(Feature::Array), 12), Self::update_array),
+                (when(self.allows(Feature::Exception), 8), Self::raise_sometimes),
+                (when(self.allows(Feature::Exception), 2), Self::guard),
+                (when(self.allows(Feature::Global), 3), Self::use_global),
                 (when(self.allows(Feature::Print), 2), Self::print),
                 (when(self.allows(Feature::Cycle), 2), Self::tie_knot),
                 (when(self.mutation.is_some(), 4), Self::mutate),
             ];
             for (statement, &is_favoured) in statements.iter_mut().zip(&self.favoured) {
                 statement.0 = if is_favoured { 2 * statement.0 } else { statement.0.div_ceil(4) };
+            }
+            // A choice has one byte.
+            while statements.iter().map(|statement| statement.0).sum::<usize>() > 256 {
+                statements = statements.map(|(weight, statement)| (weight.div_ceil(2), statement));
             }
             self.choose.weighted(&statements)(self);
             self.choose.end_span(start);
@@ -67,7 +74,14 @@ impl<'a> Generator<'a> {
             let scrutinee = if self.choose.chance(50) { self.take_sum() } else { None };
             self.branch(dest, scrutinee);
             true
+        } else if self.choose.chance_if(self.allows(Feature::Exception) && self.has_room(), 8) {
+            self.catch(dest);
+            true
         } else {
+            let is_before_recursion = self.allows(Feature::Exception) && self.may_recurse();
+            if self.choose.chance_if(is_before_recursion, 35) {
+                self.raise_sometimes();
+            }
             self.finish_by_recursion(dest) || self.finish_by_application(dest) || self.finish_by_call(dest)
         };
         if is_done {
@@ -75,6 +89,8 @@ impl<'a> Generator<'a> {
         }
         if self.choose.chance_if(self.allows(Feature::Failure), 6) {
             self.stop(dest);
+        } else if self.choose.chance_if(self.allows(Feature::Exception), 3) {
+            self.raise(dest);
         } else if let Some(name) = self.existing(dest.ty, true) {
             self.write(dest, format!("id {dest} {name}"));
         } else {
@@ -140,7 +156,7 @@ impl<'a> Generator<'a> {
     }
 
     /// Emits a `cut` whose writer is `body`.
-    fn cut(&mut self, ty: Type, body: impl FnOnce(&mut Self, Dest)) {
+    pub(super) fn cut(&mut self, ty: Type, body: impl FnOnce(&mut Self, Dest)) {
         let (dest, scope) = (self.fresh(ty), self.inner_scope(None));
         self.write(dest, "{".into());
         self.within(scope, |this| body(this, Dest::tail(dest.name, ty)));
@@ -169,20 +185,35 @@ impl<'a> Generator<'a> {
         self.cut(ty, |this, dest| this.branch(dest, scrutinee));
     }
 
-    /// Ends a block by reading `scrutinee`, or else a comparison.
+    /// Ends a block by reading `scrutinee`, or else a comparison or an integer.
     pub(super) fn branch(&mut self, dest: Dest, scrutinee: Option<Variable>) {
         let Some(scrutinee) = scrutinee else {
+            if self.choose.chance_if(self.allows(Feature::Switch), 60) {
+                return self.switch(dest);
+            }
             let test = self.comparison();
             return self.choose_on(test, |this| this.block(dest), |this| this.block(dest));
         };
         let Kind::Sum(_, fields) = self.types.head(scrutinee.ty) else { unreachable!("only sums are read") };
         self.line(format!("read {} {{", scrutinee.name));
+        let has_default = self.choose.chance_if(self.allows(Feature::DefaultArm) && self.has_room(), 50);
         for (index, &(label, ty)) in fields.iter().enumerate() {
+            if self.choose.chance_if(has_default, 40) {
+                continue;
+            }
             let name = self.name();
             self.line(format!("| 'l{label}({name}) =>"));
             let limit = self.share(100 / (fields.len() - index));
             self.within(Scope { label: Some(label), limit, ..self.scope.clone() }, |this| {
                 this.split(Variable { name, ty, ..scrutinee });
+                this.block(dest);
+            });
+        }
+        if has_default {
+            self.note(Feature::DefaultArm);
+            self.line("| _ =>".into());
+            self.within(Scope { limit: self.share(30), ..self.scope.clone() }, |this| {
+                this.bind(scrutinee.name, scrutinee.ty);
                 this.block(dest);
             });
         }

@@ -35,7 +35,10 @@ impl Generator<'_> {
                 self.extend_definition();
             }
         }
-        let data = self.data_type(None, 1);
+        let data = match self.allows(Feature::DynamicValue) {
+            true => self.dynamic_value(),
+            false => self.data_type(None, 1),
+        };
         self.favourites.push(data);
         for _ in 0..self.choose.below(4) {
             let ty = self.new_type(None, 2);
@@ -86,6 +89,22 @@ impl Generator<'_> {
         });
         let fields = payloads.into_iter().enumerate().collect();
         self.types.definitions.push(Definition { parameter, fields, extends: None, has_closures });
+    }
+
+    /// The one type of a dynamic language: numbers beside pairs of itself.
+    fn dynamic_value(&mut self) -> Type {
+        self.note(Feature::DynamicValue);
+        let index = self.types.definitions.len();
+        let own = self.types.intern(Kind::Data(Mode::Inherited, index, Type::UNIT));
+        let boolean = self.types.sum(Mode::Inherited, &[Type::UNIT; 2]);
+        let others = [Type::UNIT, boolean, self.scalar_type(), self.number_type()];
+        let mut payloads = vec![self.number_type()];
+        payloads.extend(others.into_iter().filter(|_| self.choose.chance(50)));
+        payloads.push(self.types.pair(own, own));
+        let fields = payloads.into_iter().enumerate().collect();
+        self.types.definitions.push(Definition { parameter: None, fields, extends: None, has_closures: false });
+        let mode = self.any_mode(None);
+        self.types.intern(Kind::Data(mode, index, Type::UNIT))
     }
 
     fn member(&mut self, parameter: Option<Type>) -> Type {

@@ -42,8 +42,15 @@ impl Generator<'_> {
     }
 
     /// `body` gets the parameters, which are not yet in scope.
-    pub(super) fn define(
+    pub(super) fn define(&mut self, proc: usize, limit: usize, body: impl FnOnce(&mut Self, Dest, &[Variable])) {
+        let is_local = self.choose.chance_if(self.allows(Feature::Local), 70);
+        self.reached.extend(is_local.then_some(Feature::Local));
+        self.define_marked(if is_local { "@local " } else { "" }, proc, limit, body);
+    }
+
+    pub(super) fn define_marked(
         &mut self,
+        attribute: &str,
         proc: usize,
         limit: usize,
         body: impl FnOnce(&mut Self, Dest, &[Variable]),
@@ -68,7 +75,7 @@ impl Generator<'_> {
             typed.into_iter().map(|(name, ty)| format!(" ({name} : {})", self.types.show(ty))).collect();
 
         let outer = (mem::take(&mut self.text), mem::take(&mut self.indent));
-        self.line(format!("proc p{proc}{}{typed} =", bracketed(&binders)));
+        self.line(format!("{attribute}proc p{proc}{}{typed} =", bracketed(&binders)));
         self.within(scope, |this| body(this, dest, &params));
         self.procs += &self.text;
         self.procs.push('\n');
