@@ -60,8 +60,7 @@ impl Client<'_> {
             CmdKind::ReadUnit { body, .. } => steps.run(Node::Cmd(body)),
             CmdKind::ReadPair { first, second, body, .. } => self.bind_and_run(&[first, second], body, steps),
             CmdKind::Catch { writer, .. } => {
-                steps.run(Node::Cmd(writer));
-                steps.choose([Node::Branch(id, 0), Node::Branch(id, 1)]);
+                steps.attempt(Node::Cmd(writer), Node::Branch(id, 0), Node::Branch(id, 1));
             }
             CmdKind::ReadSum { ref arms, default, .. } => {
                 steps.choose(

@@ -46,6 +46,7 @@ enum Step {
     Delay(usize),
     Repeat(usize),
     Choose(Vec<usize>),
+    Attempt { body: usize, rest: usize, handler: usize },
 }
 
 #[derive(Debug, Default)]
@@ -59,6 +60,14 @@ struct Judgement {
     possible: BTreeSet<u8>,
     /// The variables that it mentions.
     mentioned: u8,
+}
+
+impl Judgement {
+    fn then(&self, rest: &Self) -> Self {
+        let splits = self.possible.iter().flat_map(|a| rest.possible.iter().map(move |b| (a, b)));
+        let possible = splits.filter(|&(a, b)| a & b == 0).map(|(a, b)| a | b).collect();
+        Self { possible, mentioned: self.mentioned | rest.mentioned }
+    }
 }
 
 impl Program for Tree {
@@ -76,6 +85,7 @@ impl Program for Tree {
                 Step::Delay(child) => steps.delay(child),
                 Step::Repeat(child) => steps.repeat(child),
                 Step::Choose(ref children) => steps.choose(children.iter().copied()),
+                Step::Attempt { body, rest, handler } => steps.attempt(body, rest, handler),
             }
         }
     }
@@ -99,7 +109,12 @@ impl Tree {
             steps.push(match kind {
                 5 | 6 => Step::Run(child(input)?),
                 7 | 8 => Step::Delay(child(input)?),
-                9..=12 => Step::Choose(
+                9 => {
+                    let (inside, after) = given.split_at(input.int_in_range(0..=given.len())?);
+                    let mut part = |owed: &[Var]| self.generate(input, scope.clone(), owed.to_vec(), depth + 1);
+                    Step::Attempt { body: part(inside)?, rest: part(after)?, handler: part(after)? }
+                }
+                10..=12 => Step::Choose(
                     (0..input.int_in_range(0..=3)?).map(|_| child(input)).collect::<Result<_>>()?,
                 ),
                 13 => Step::Repeat(child(input)?),
@@ -140,15 +155,18 @@ impl Tree {
                 body.possible.retain(|&set| set == captured);
                 body
             }
+            // The body takes one part of the variables, and each way of going on takes all the rest.
+            Step::Attempt { body, rest, handler } => {
+                let [body, rest, handler] = [body, rest, handler].map(child);
+                let possible = &rest.possible & &handler.possible;
+                body.then(&Judgement { possible, mentioned: rest.mentioned | handler.mentioned })
+            }
             Step::Choose(nodes) => nodes.iter().map(child).fold(anything(), |all, one| Judgement {
                 possible: &all.possible & &one.possible,
                 mentioned: all.mentioned | one.mentioned,
             }),
         };
-        let rest = self.judge(rest, scope);
-        let splits = first.possible.iter().flat_map(|a| rest.possible.iter().map(move |b| (a, b)));
-        let possible = splits.filter(|&(a, b)| a & b == 0).map(|(a, b)| a | b).collect();
-        Judgement { possible, mentioned: first.mentioned | rest.mentioned }
+        first.then(&self.judge(rest, scope))
     }
 }
 

@@ -50,6 +50,13 @@ impl<P: Program + ?Sized> Steps<P> {
         self.tasks[join] = Task::Join(self.tasks.len() - join - 1);
     }
 
+    /// Runs `body`, and then `rest`, or `handler` instead if `body` raises. So those two use the same outer
+    /// variables, and none that `body` uses. Describe a raise as a [stop](Steps::stop).
+    pub fn attempt(&mut self, body: P::Node, rest: P::Node, handler: P::Node) {
+        self.run(body);
+        self.choose([rest, handler]);
+    }
+
     /// Makes a linear closure: `node` runs once, later, and takes the outer variables that it uses with it.
     pub fn delay(&mut self, node: P::Node) {
         self.tasks.push(Task::Delay(node));
@@ -61,7 +68,7 @@ impl<P: Program + ?Sized> Steps<P> {
         self.tasks.push(Task::Repeat(node));
     }
 
-    /// Ends the program, which excuses the variables in scope from being used.
+    /// Ends the program or raises an exception, which excuses the variables in scope from being used.
     pub fn stop(&mut self) {
         self.tasks.push(Task::Stop);
     }

@@ -7,6 +7,8 @@
 mod generate;
 mod machine;
 
+use std::collections::BTreeSet;
+
 use arbitrary::{Result, Unstructured};
 
 use crate::{Class, Command, Function, Node, Options, Program, Signature, Size};
@@ -29,6 +31,8 @@ pub enum Qualifier {
 pub struct RandomProgram {
     signatures: Vec<Signature<Qualifier>>,
     commands: Vec<Command<Qualifier>>,
+    /// The primitives that raise their operand.
+    raises: BTreeSet<Node>,
     variables: u32,
     class_of_variable: Class,
 }
@@ -62,6 +66,7 @@ impl RandomProgram {
         let body = |method: &Function| self.signatures[method.0 as usize].body;
         match command {
             Command::Let { writer, rest, .. } => vec![*writer, *rest],
+            Command::Try { writer, rest, handler, .. } => vec![*writer, *rest, *handler],
             Command::Match { arms, .. } => arms.iter().map(|arm| arm.body).collect(),
             Command::Split { body, .. } => vec![*body],
             Command::Closure { methods, .. } => methods.iter().map(body).collect(),
@@ -107,6 +112,7 @@ impl Program for RandomProgram {
 ///
 /// - no value that it uses reaches a popped cell, and no heap cell points into the stack;
 /// - a function that is said to leave nothing leaves nothing, and so does a first-class `Let`;
+/// - a handler starts with the stack as it was before the writer that it covers;
 /// - inferred cells are popped before the function that made them returns, tail-calls or recurses.
 ///
 /// # Panics

@@ -26,7 +26,7 @@ pub fn check_random_program(bytes: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
-/// A well-formed program with branches, joins, nested loops and every kind of instruction.
+/// A well-formed program with branches, joins, nested loops, exceptional edges and every kind of instruction.
 #[derive(Debug)]
 pub struct RandomProgram {
     functions: Vec<Function>,
@@ -145,15 +145,38 @@ impl Generator<'_, '_> {
             let inst = self.instruction()?;
             self.function.blocks[index].1.push(inst);
         }
-        let terminator = self.terminator(depth)?;
+        let terminator = self.terminator(block, depth)?;
         self.function.blocks[index].1.push(terminator);
         self.scope.truncate(outer_scope);
         Ok(())
     }
 
-    fn terminator(&mut self, depth: u32) -> Result<Inst> {
+    /// Ends `block` with a call and a test of its last result, the exception. If there is one, the other results
+    /// are dropped, and it goes to an enclosing join, which stands for a handler, or else is returned.
+    fn raising_call(&mut self, block: Block, depth: u32) -> Result<Inst> {
+        let ((callee, arguments), count) = (self.callee()?, self.bytes.int_in_range(1..=3)?);
+        let results = self.define(count)?;
+        let exception = results[count - 1];
+        self.function.counted[exception.index()] = true;
+        self.function.blocks[block.0 as usize].1.push(Inst::Call(callee, arguments, results.clone()));
+
+        let (returned, raised) = (self.new_block(0)?, self.new_block(0)?);
+        let unwind = match self.targets.last().copied() {
+            Some(handler) if self.bytes.arbitrary()? => {
+                let arity = self.function.blocks[handler.0 as usize].0.len();
+                Inst::Jump(handler, [exception].into_iter().chain(self.pick(arity)?).take(arity).collect())
+            }
+            _ => Inst::Return(vec![Value(0), exception]),
+        };
+        self.function.blocks[raised.0 as usize].1.push(unwind);
+        self.scope.extend(&results[..count - 1]);
+        self.fill(returned, depth - 1)?;
+        Ok(Inst::Branch(vec![exception], vec![returned, raised]))
+    }
+
+    fn terminator(&mut self, block: Block, depth: u32) -> Result<Inst> {
         let few = self.bytes.int_in_range(0..=2)?;
-        Ok(match self.bytes.int_in_range(0..=if depth == 0 { 6 } else { 15 })? {
+        Ok(match self.bytes.int_in_range(0..=if depth == 0 { 6 } else { 17 })? {
             1 => Inst::Stop(self.pick(few)?),
             2 => self.callee().map(|(callee, arguments)| Inst::TailCall(callee, arguments))?,
             3..=6 if !self.targets.is_empty() => {
@@ -165,6 +188,7 @@ impl Generator<'_, '_> {
                 arms.iter().try_for_each(|&arm| self.fill(arm, depth - 1))?;
                 Inst::Branch(self.pick(few)?, arms)
             }
+            16 | 17 => self.raising_call(block, depth)?,
             choice @ 12.. => {
                 let target = self.new_block(few)?;
                 let first = if choice < 14 { target } else { self.new_block(0)? };

@@ -25,7 +25,8 @@ pub fn check_random_function(bytes: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
-/// A function whose edges go anywhere, so with nested, overlapping and irreducible loops.
+/// A function whose edges go anywhere, so with nested, overlapping and irreducible loops, and with calls
+/// that share a handler.
 #[derive(Debug)]
 pub struct RandomFunction {
     widths: Vec<Option<Width>>,
@@ -53,6 +54,7 @@ impl<'a> Arbitrary<'a> for RandomFunction {
         };
         let kinds = [Kind::Plain, Kind::Plain, Kind::Static, Kind::Call, Kind::Collect, Kind::RareCollect];
         let block_count = bytes.int_in_range(1..=14)?;
+        let handler = Block(bytes.int_in_range(0..=block_count - 1)?);
         let mut blocks = Vec::new();
         for block in 0..block_count {
             let mut insts = Vec::new();
@@ -66,6 +68,10 @@ impl<'a> Arbitrary<'a> for RandomFunction {
             }
             for _ in 0..*bytes.choose(&[0, 0, 1, 1, 2])? {
                 targets.push(Block(bytes.int_in_range(0..=block_count - 1)?));
+            }
+            if bytes.ratio(1, 5)? {
+                insts.push(Inst { kind: Kind::Collect, uses: locals(bytes, most_uses)?, defs: locals(bytes, 2)? });
+                targets.push(handler);
             }
             blocks.push((insts, targets));
         }

@@ -253,3 +253,13 @@ fn deeply_nested_loops() {
     let plan = checked_plan(&Text::new(&(text + "use")), Options::default());
     assert_eq!(plan.edits().count(), 2);
 }
+
+#[test]
+fn what_only_a_handler_needs_is_kept_across_the_call_and_restored_in_the_handler() {
+    expect_with(
+        Options::default(),
+        "def a; +a; new raised; goto 1 2
+         use number
+         -a; use a raised",
+    );
+}

@@ -242,6 +242,34 @@ fn a_library_of_numbers_imports_nothing_and_has_no_helpers_for_the_rest() {
 }
 
 #[test]
+fn an_uncaught_exception_is_a_failure_that_leaks_nothing() {
+    let text = "@exception type exn = @shared +{'bad : int * string}
+        type list = +{'nil : 1, 'cons : string * list}
+        proc repeat (d : list) (s : string) (n : int) = read n {
+          | 0 => cut length : int call _string_len_ length s
+                 cut p : int * string write p (length, s) cut e : exn write e 'bad(p) call _raise_ d e
+          | _ => cut one : int write one 1 cut m : int call _sub_ m n one cut copy : string call _string_concat_ copy s s
+                 cut rest : list call repeat rest s m cut p : string * list write p (copy, rest) write d 'cons(p)
+        }
+        proc length (d : int) (l : list) = read l { | 'nil(u) => write d 0 | 'cons(p) => read p (s, r) call length d r }
+        @export proc reject (d : int) (s : string) = cut n : int write n 5 cut l : list call repeat l s n call length d l";
+    for memory in [Memory::Rc, Memory::Copying, Memory::WasmGc] {
+        let module = compile(text, &Options::new().memory(memory));
+        assert_eq!(module.imports().len(), 0);
+        let (mut host, mut sizes) = (instantiate(&module), Vec::new());
+        for _ in 0..2 {
+            for _ in 0..300 {
+                let at = host.scratch(&[b'x'; 1000]);
+                let message = format!("uncaught exception 'bad (1000, \"{}\")", "x".repeat(1000));
+                assert_eq!(host.call("reject", &[at, 1000]), Err(message));
+            }
+            sizes.push(host.memory().len());
+        }
+        assert_eq!(sizes[0], sizes[1], "{memory:?}");
+    }
+}
+
+#[test]
 fn a_library_writes_what_it_has_printed_before_the_host_gets_control() {
     let text = r#"
         @import("host", "mark") proc mark (d : 1)

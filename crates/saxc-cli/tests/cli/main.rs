@@ -2,6 +2,7 @@
 
 mod barrier;
 mod command_line;
+mod costs;
 mod encodings;
 mod end_to_end;
 mod exports;

@@ -28,6 +28,7 @@ struct Generator<'a, 'b> {
     top_level: usize,
     /// What this program does most, so that rare combinations of it come up.
     theme: Shape,
+    has_exceptions: bool,
     scope: Vec<(Binder<Qualifier>, Shape)>,
 }
 
@@ -35,12 +36,14 @@ pub(super) fn program(u: &mut Unstructured) -> Result<RandomProgram> {
     let program = RandomProgram {
         signatures: Vec::new(),
         commands: Vec::new(),
+        raises: Default::default(),
         variables: 0,
         class_of_variable: Class::Either,
     };
     let mut generator = Generator {
         top_level: u.int_in_range(1..=4)?,
         theme: *u.choose(&[Shape::Any, Shape::Data, Shape::Cell, Shape::Closure])?,
+        has_exceptions: u.ratio(1, 3)?,
         u,
         program,
         scope: Vec::new(),
@@ -92,8 +95,14 @@ impl Generator<'_, '_> {
         let outside = self.scope.len();
         self.scope.extend(binders.iter().map(|&binder| (binder, shape)));
         let is_nested = depth > 0 && !self.u.is_empty() && self.u.ratio(depth + 1, depth + 2)?;
-        let (command, shape) =
-            if is_nested { self.nested(dest, depth - 1)? } else { self.leaf(dest, depth)? };
+        let (command, shape) = if is_nested {
+            self.nested(dest, depth - 1)?
+        } else if self.has_exceptions && self.u.ratio(1, 8)? {
+            self.program.raises.insert(Node(self.program.commands.len() as u32));
+            (Command::Primitive(Vec::from_iter(self.variable(Shape::Any, Qualifier::Heap)?)), Shape::Any)
+        } else {
+            self.leaf(dest, depth)?
+        };
         self.scope.truncate(outside);
         self.program.commands.push(command);
         Ok((Node(self.program.commands.len() as u32 - 1), shape))
@@ -140,6 +149,15 @@ impl Generator<'_, '_> {
                 let binders = self.binders(2)?;
                 let (body, shape) = self.under(&binders, Shape::Any, dest, depth)?;
                 (Command::Split { tuple, binders, body }, shape)
+            }
+            _ if self.has_exceptions && self.u.ratio(1, 4)? => {
+                let (binder, exception) = (self.binders(1)?[0], self.binders(1)?[0]);
+                let binder = Binder { is_scalar: false, ..binder };
+                let exception = Binder { qualifier: Qualifier::Heap, ..exception };
+                let (writer, shape) = self.under(&[], Shape::Any, binder.qualifier, depth * 2 / 3)?;
+                let handler = self.under(&[exception], Shape::Any, dest, depth / 2)?.0;
+                let rest = self.under(&[binder], shape, dest, depth / 2)?.0;
+                (Command::Try { binder, writer, rest, exception, handler }, Shape::Any)
             }
             _ => {
                 let (mut binder, inner) =

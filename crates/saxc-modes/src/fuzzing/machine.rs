@@ -19,6 +19,8 @@ pub struct Statistics {
     pub popping_tail_calls: u32,
     /// Pops to an inherited mark that was below the function's own entry.
     pub pops_below_entry: u32,
+    /// Handlers that freed something.
+    pub popping_handlers: u32,
 }
 
 #[derive(Clone, Default)]
@@ -70,6 +72,7 @@ enum Outcome {
 enum Stop {
     /// The run is too long, or makes a call that types would have ruled out.
     Abandoned,
+    Raised(Value),
     Fault(String),
 }
 
@@ -81,7 +84,7 @@ struct Machine<'a> {
     statistics: &'a mut Statistics,
     cells: Vec<Cell>,
     stack: Vec<usize>,
-    /// The height at which each unfinished call or first-class `Let` began, whether or not it will pop.
+    /// The height at which each unfinished call, `Try` or first-class `Let` began, whether or not it will pop.
     regions: Vec<usize>,
     steps: u32,
 }
@@ -103,7 +106,7 @@ pub(super) fn run(
         steps: 0,
     };
     match machine.call(Call { function: Function(0), environment: Environment::new() }) {
-        Ok(_) | Err(Stop::Abandoned) => Ok(()),
+        Ok(_) | Err(Stop::Abandoned | Stop::Raised(_)) => Ok(()),
         Err(Stop::Fault(fault)) => Err(fault),
     }
 }
@@ -230,6 +233,21 @@ impl<'a> Machine<'a> {
                     vec![self.write(node, *binder, *writer, environment, frame)?],
                     *rest,
                 ),
+                Command::Try { binder, writer, rest, exception, handler } => {
+                    let (height, regions) = (self.stack.len(), self.regions.len());
+                    match self.write(node, *binder, *writer, environment, frame) {
+                        Err(Stop::Raised(value)) => {
+                            self.regions.truncate(regions);
+                            self.start_handler(node, height, &value)?;
+                            (std::slice::from_ref(exception), vec![value], *handler)
+                        }
+                        written => (std::slice::from_ref(binder), vec![written?], *rest),
+                    }
+                }
+                Command::Primitive(operands) if self.program.raises.contains(&node) => {
+                    let value = operands.first().map(|var| environment[var].clone()).unwrap_or_default();
+                    return Err(Stop::Raised(self.coerce(value, Qualifier::Heap)));
+                }
                 Command::Match { scrutinee, arms } => {
                     let arm = &arms[self.steps as usize % arms.len()];
                     let fields = match self.deref(&environment[scrutinee]) {
@@ -249,6 +267,15 @@ impl<'a> Machine<'a> {
         }
     }
 
+    fn start_handler(&mut self, node: Node, height: usize, exception: &Value) -> Result<(), Stop> {
+        if self.plan.handler_pops(node) {
+            self.statistics.popping_handlers += u32::from(height < self.stack.len());
+            self.pop(height);
+        }
+        ensure(self.stack.len() == height, node, "starts its handler over what its writer pushed")?;
+        ensure(!self.reaches(exception, |cell| cell.is_popped), node, "catches popped data")
+    }
+
     fn write(
         &mut self,
         node: Node,
@@ -259,7 +286,8 @@ impl<'a> Machine<'a> {
     ) -> Result<Value, Stop> {
         let (height, outside) = (self.stack.len(), self.regions.len());
         let is_first_class = self.program.class(binder.qualifier) == Class::First;
-        self.regions.extend(is_first_class.then_some(height));
+        let has_handler = matches!(self.command(node), Command::Try { .. });
+        self.regions.extend((is_first_class || has_handler).then_some(height));
         let value = match self.evaluate(writer, environment, frame)? {
             (_, Outcome::Value(value)) => value,
             (last, Outcome::Call(call)) => {
