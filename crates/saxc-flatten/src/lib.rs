@@ -20,6 +20,7 @@ mod locals;
 mod memo;
 mod printer;
 mod second_class;
+mod stores;
 mod uncaught;
 mod values;
 
@@ -80,6 +81,7 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
         flattener.define_method(closure, method);
     }
     flattener.define_dispatchers();
+    stores::drop_idle_stores(&mut flattener.module);
     flattener.module.start = input.entries.map(|entries| printer::start(&mut flattener, entries));
     flattener.module
 }

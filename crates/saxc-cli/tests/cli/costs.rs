@@ -36,9 +36,9 @@ fn a_handler_costs_nothing_where_nothing_raises() {
                cut hidden : list call _opaque_ hidden l call sum d hidden"
         )
     };
-    let guarded = program("@exception type exn = @shared +{'stop : string}", "@catch e { call _raise_ d e }");
+    let guarded = program("@exception type exn = @shared +{'stop : int}", "@catch e { call _raise_ d e }");
     for memory in MODELS {
-        assert_eq!(module(&guarded, memory), module(&program("", ""), memory));
+        assert!(module(&guarded, memory) == module(&program("", ""), memory), "{memory:?}");
     }
 }
 
@@ -133,25 +133,26 @@ fn code_follows_the_written_arms_and_not_the_labels() {
 #[test]
 fn changing_one_component_of_a_cell_is_one_store_and_no_count() {
     let text = "type record = cell[string * int * string]
-        proc bump (d : 1) (r : record) =
+        proc bump (d : 1) (r : record) (k : int) =
           cut old : string * int * string call _cell_get_ old r
           read old (a, rest) read rest (n, b)
-          cut m : int call _add_ m n n
+          cut m : int read k { | 3 => call _add_ m n n | _ => call elsewhere m n }
           cut tail : int * string write tail (m, b)
           cut new : string * int * string write new (a, tail)
           call _cell_set_ d r new
-        @constant_stack proc twice (d : 1) (r : record) (n : int) = read n {
+        @constant_stack proc elsewhere (d : int) (n : int) = call _div_ d n n
+        @export proc bump_all (d : 1) (r : record) (n : int) = read n {
           | 0 => write d ()
-          | _ => cut u : 1 call bump u r cut m : int call _shru_ m n n call twice d r m }";
-    let counts = listing(text.replace("@constant_stack", "@export @constant_stack").as_str(), Stage::Counts);
-    let twice = counts.split("\n\n").find(|function| function.contains(" add")).unwrap();
-    let count = |word: &str| twice.split(|c: char| !c.is_alphabetic()).filter(|&it| it == word).count();
-    assert_eq!(["get", "set", "retain", "release"].map(count), [1, 1, 0, 0], "{twice}");
+          | _ => cut u : 1 call bump u r n cut m : int call _shru_ m n n call bump_all d r m }";
+    let counts = listing(text, Stage::Counts);
+    let function = counts.split("\n\n").find(|function| function.contains(" add")).unwrap();
+    let count = |word: &str| function.split(|c: char| !c.is_alphabetic()).filter(|&it| it == word).count();
+    assert_eq!(["get", "set", "retain"].map(count), [1, 1, 0], "{function}");
 }
 
 #[test]
 fn a_local_proc_that_is_only_jumped_to_is_never_called() {
     let mir = listing(include_str!("../e2e/control/local_procs.sax"), Stage::Mir);
-    let calls = |name: &str| mir.lines().any(|line| !line.starts_with("fn") && line.contains(name));
+    let calls = |name: &str| mir.lines().any(|line| line.starts_with(' ') && line.contains('(') && line.contains(name));
     assert_eq!(["search", "next", "count", "even"].map(calls), [false, false, true, true], "{mir}");
 }

@@ -104,7 +104,7 @@ fn nothing_is_released_on_the_way_to_a_stop() {
 fn an_exceptional_edge_releases_what_it_abandons() {
     expect(
         "fn may_raise pinned
-         x: return x x
+         x: +x; return x x
          fn f pinned
          kept given: call may_raise given > result raised; branch raised > 1 2
          : -raised; return kept result
