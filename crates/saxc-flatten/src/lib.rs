@@ -14,6 +14,7 @@
 mod body;
 mod builtins;
 mod closures;
+mod constants;
 mod exceptions;
 mod host;
 mod locals;
@@ -73,6 +74,7 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
         caught: cranelift_entity::EntitySet::new(),
         absorbed: locals::absorbed_procs(input),
         uncaught: None,
+        globals: Vec::new(),
     };
     input.program.procs.keys().for_each(|proc| flattener.declare(proc));
     input.program.procs.keys().for_each(|proc| flattener.define(proc));
@@ -82,6 +84,7 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
     }
     flattener.define_dispatchers();
     stores::drop_idle_stores(&mut flattener.module);
+    constants::fold_constant_globals(&mut flattener.module, &flattener.globals);
     flattener.module.start = input.entries.map(|entries| printer::start(&mut flattener, entries));
     flattener.module
 }
@@ -111,6 +114,7 @@ struct Flattener<'a> {
     /// The procs that are built as blocks of their callers. Their own functions have no bodies.
     absorbed: EntitySet<ProcId>,
     uncaught: Option<Uncaught>,
+    globals: Vec<constants::Once>,
 }
 
 impl<'a> Flattener<'a> {

@@ -11,6 +11,7 @@ use saxc_mir::{
 };
 
 use crate::body::{BodyBuilder, Destination};
+use crate::constants::Once;
 use crate::exceptions::{Callee, Raised, convention};
 use crate::values::Cursor;
 use crate::{Flattener, Input, function_of};
@@ -156,6 +157,7 @@ impl Flattener<'_> {
         let mut code = self.new_function(format!("{}#body", proc.name), Role::Proc, &[], result);
         BodyBuilder::new(self, &mut code).build(body, None);
         let code = self.module.functions.push(code);
+        self.globals.push(Once { accessor: function_of(id), body: code });
 
         let (reps, code) = (layout.reps(layout.content(result)), Callee::of(&self.module, code));
         let exception = code.raises.then(|| Rep::Ptr(convention(layout).class));

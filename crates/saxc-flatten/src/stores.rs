@@ -82,7 +82,8 @@ fn drop_in(function: &mut Function, changed_by: impl Fn(FuncId) -> Fields) -> bo
     }
     let (mut cfg, mut idle, mut has_more) = (None, FxHashSet::default(), false);
     for (field, args, store) in stores {
-        let Some(&(.., read)) = reads.get(&args[1]).filter(|read| (read.0, read.1) == (field, args[0])) else {
+        let Some(&(.., read)) = reads.get(&args[1]).filter(|read| (read.0, read.1) == (field, args[0]))
+        else {
             continue;
         };
         let changes = |position: Position| match function.blocks[position.0].insts[position.1].op {
@@ -107,7 +108,12 @@ fn drop_in(function: &mut Function, changed_by: impl Fn(FuncId) -> Fields) -> bo
 }
 
 /// Whether nothing `changes` on any path from a read to a store that it dominates.
-fn is_clear(function: &Function, cfg: &Cfg, [read, store]: [Position; 2], changes: impl Fn(Position) -> bool) -> bool {
+fn is_clear(
+    function: &Function,
+    cfg: &Cfg,
+    [read, store]: [Position; 2],
+    changes: impl Fn(Position) -> bool,
+) -> bool {
     let (mut pending, mut seen, mut work) = (vec![store], FxHashSet::default(), 0);
     while let Some((block, end)) = pending.pop() {
         let start = if block == read.0 { read.1 } else { 0 };

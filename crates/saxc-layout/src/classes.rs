@@ -56,13 +56,18 @@ impl Layout {
         });
         let order = self.break_cycles(|_, _| true);
         let count_linear = self.host_drops_linear_values(program, entries);
+        let has_promise = program.procs.values().any(|proc| proc.promises.no_alloc);
+        let surplus = self.surplus_of_numbers(program);
         for index in order {
             let inline = self.inline_scalars(index, options, data);
             self.classes[index].stored = inline.unwrap_or_else(|| {
                 let is_counted = count_linear || abandoned.contains(index);
                 let cells = self.add_cells(index, &mut program.types, is_counted, data);
                 let has_room = options.unbox_sums && self.widest(index, options) > 1;
-                let may_split = has_room && matches!(self.class_kind(index), TypeKind::Sum(..));
+                // A promise not to allocate may count on reusing the linear cell of a number.
+                let pays = data.classes[cells].ownership != Ownership::Linear
+                    || (!has_promise && surplus[index] >= 0);
+                let may_split = has_room && pays && matches!(self.class_kind(index), TypeKind::Sum(..));
                 [Rep::Ptr(cells)]
                     .into_iter()
                     .chain(may_split.then(|| self.side_scalar(index)).flatten())

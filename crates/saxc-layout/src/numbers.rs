@@ -2,9 +2,11 @@
 //!
 //! A sum that needs cells for some alternatives can still carry a number beside its pointer. An alternative that
 //! holds just one number is then an immediate, and making it allocates nothing. The price is a second scalar
-//! wherever a value of the sum is kept.
+//! wherever a value of the sum is kept. A counted number would have needed a count and a header, so there the price
+//! is worth paying. A linear one is only its own bytes, and pays only if the program mostly makes numbers.
 
-use saxc_core::TypeKind;
+use cranelift_entity::SecondaryMap;
+use saxc_core::{CmdKind, Program, TypeKind};
 use saxc_mir::Rep;
 
 use crate::classes::ClassIndex;
@@ -21,6 +23,20 @@ impl Layout {
             side = Some(if side.is_none_or(|side| side == rep) { rep } else { Rep::I64 });
         }
         side.filter(|_| !self.is_chain(class))
+    }
+
+    /// For each class of sums, how many more places make a number than make a cell.
+    pub(crate) fn surplus_of_numbers(&self, program: &Program) -> SecondaryMap<ClassIndex, i64> {
+        let mut surplus = SecondaryMap::new();
+        for cmd in program.cmds.values() {
+            let CmdKind::Inject(label, _) = cmd.kind else { continue };
+            let ty = self.ty(cmd.ty);
+            let payload = self.labelled(ty, label);
+            if !self.is_unit(payload) {
+                surplus[self.class_of[ty]] += if self.lone_number(payload).is_some() { 1 } else { -1 };
+            }
+        }
+        surplus
     }
 
     /// The scalar of a payload that is a number, or a choice among labels alone.

@@ -111,7 +111,8 @@ impl Tree {
                 7 | 8 => Step::Delay(child(input)?),
                 9 => {
                     let (inside, after) = given.split_at(input.int_in_range(0..=given.len())?);
-                    let mut part = |owed: &[Var]| self.generate(input, scope.clone(), owed.to_vec(), depth + 1);
+                    let mut part =
+                        |owed: &[Var]| self.generate(input, scope.clone(), owed.to_vec(), depth + 1);
                     Step::Attempt { body: part(inside)?, rest: part(after)?, handler: part(after)? }
                 }
                 10..=12 => Step::Choose(

@@ -239,7 +239,7 @@ impl Objects for LinearMemory<'_> {
             [cell, _] if fields.iter().all(|&field| self.shapes.offset(field) == first) => (cell, first),
             [cell, offset] => (e.code.add(cell, offset).into(), 0),
         };
-        e.code.store(Width::I32, base, offset, value.operand);
+        e.code.store(self.width(value.rep), base, offset, value.operand);
         self.after_store(e, Slot { object: hole[0], base, offset }, value);
         if place == Place::Stack {
             self.park(e, value);

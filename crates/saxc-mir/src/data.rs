@@ -44,6 +44,13 @@ pub enum Rep {
     Mark,
 }
 
+impl Rep {
+    /// Whether it is an integer or a double.
+    pub fn is_number(self) -> bool {
+        matches!(self, Rep::I32 | Rep::I64 | Rep::F64)
+    }
+}
+
 /// How the cells of a class end their lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Ownership {

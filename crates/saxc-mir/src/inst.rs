@@ -82,7 +82,8 @@ pub enum Op {
     Hole(Field),
     /// `(weak, number, x, first)`: defines the field of a hole, which is one of these, and gives `first`, the
     /// weak pointer through which the hole's cell is owned. If `weak` is zero there is no hole yet, and it
-    /// gives `x`. The result is weak too, or else takes over the reference.
+    /// gives `x`. The result is weak too, or else takes over the reference. If `x` is a number, so are `first` and
+    /// the result.
     Fill(Box<[Field]>, Place),
     /// `(length, element...)`: a new array, whose length has been checked.
     ArrayNew(ClassId, Place),

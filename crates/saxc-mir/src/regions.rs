@@ -99,6 +99,7 @@ impl Walk<'_> {
         let (all, first) = (highest(&inst.args), highest(&inst.args[..inst.args.len().min(1)]));
         for (position, &result) in inst.results.iter().enumerate() {
             self.heights[result.index()] = match inst.op {
+                Op::Fill(..) if self.function.rep(result).is_number() => 0,
                 _ if inst.op == Op::Mark || inst.op.pushes() => self.now,
                 Op::Call(_) => self.if_second_class(result, self.now),
                 Op::Construct(..) | Op::Fill(..) | Op::Cast => all,

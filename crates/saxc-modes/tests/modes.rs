@@ -19,7 +19,13 @@ fn plans_are_safe() {
     let runs = Cell::new([0; 5]);
     let result = TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 700), |bytes| {
         let seen = fuzzing::plans_are_safe(&mut Unstructured::new(&bytes))?;
-        let seen = [seen.inferred_cells, seen.stack_stores, seen.popping_tail_calls, seen.pops_below_entry, seen.popping_handlers];
+        let seen = [
+            seen.inferred_cells,
+            seen.stack_stores,
+            seen.popping_tail_calls,
+            seen.pops_below_entry,
+            seen.popping_handlers,
+        ];
         runs.set(std::array::from_fn(|index| runs.get()[index] + u32::from(seen[index] > 0)));
         Ok(())
     });

@@ -4,7 +4,8 @@
 //! Each result of the function is treated alone, so a function that builds two lists at once, in a
 //! pair, becomes a loop too. For a result under constructors the loop carries the first cell, and
 //! the hole in the latest one, which is zero until there is one. For a result under an operation it
-//! carries an accumulator.
+//! carries an accumulator. A number that goes into a cell beside a pointer, and is then replaced by a
+//! constant, gets a hole of its own: that is how a sum with a number beside its pointer is built.
 
 use rustc_hash::FxHashMap;
 use saxc_mir::{
@@ -149,6 +150,7 @@ fn surroundings(
     for inst in after {
         let mut carrying = inst.args.iter().enumerate().filter(|(_, arg)| positions.contains_key(arg));
         let Some((operand, &arg)) = carrying.next() else { continue };
+        let beside: Vec<Value> = carrying.map(|(_, &arg)| arg).collect();
         let position = positions[&arg];
         let rep = function.rep(call.results[position]);
         let step = match inst.op {
@@ -162,8 +164,19 @@ fn surroundings(
         };
         let typed = matches!(step, Around::Operation(_)) || matches!(rep, Rep::Ptr(_));
         let consistent = around[position] == Around::Nothing || around[position] == step;
-        if carrying.next().is_some() || ends[position] != arg || !consistent || !typed {
+        if ends[position] != arg || !consistent || !typed {
             return None;
+        }
+        for number in beside {
+            let position = positions[&number];
+            let is_fresh = around[position] == Around::Nothing && function.rep(number).is_number();
+            if !matches!(step, Around::Cells(_))
+                || !is_fresh
+                || function.as_bits(returned[position]).is_none()
+            {
+                return None;
+            }
+            (around[position], ends[position]) = (step, returned[position]);
         }
         (around[position], ends[position]) = (step, inst.results[0]);
         positions.insert(inst.results[0], position);
@@ -239,7 +252,7 @@ impl Loop<'_> {
             Around::Operation(Prim::And) => Carried::Accumulator(Prim::And, param(rep, u64::MAX)),
             Around::Operation(prim) => Carried::Accumulator(prim, param(rep, 0)),
             Around::Cells(place) => Carried::Cells {
-                first: param(Rep::Weak, 0),
+                first: param(if rep.is_number() { rep } else { Rep::Weak }, 0),
                 hole: [param(Rep::Weak, 0), param(Rep::I32, 0)],
                 fill: Op::Fill(fields.into(), place),
             },
@@ -256,20 +269,18 @@ impl Loop<'_> {
             let mut after = self.function.blocks[block].insts.split_off(index);
             let call = after.remove(0);
             for mut inst in after {
-                let position = call.results.iter().position(|result| inst.args.contains(result));
-                let Some(position) = position else {
-                    self.function.blocks[block].insts.push(inst);
-                    continue;
-                };
-                let (result, made) = (call.results[position], inst.results[0]);
-                let field = field_holding(&inst, result);
-                let stand_in = match self.carried[position] {
-                    Carried::Accumulator(_, accumulator) => accumulator,
-                    _ => self.function.constant(self.function.rep(result), Constant::Undefined),
-                };
-                inst.args.iter_mut().filter(|arg| **arg == result).for_each(|arg| *arg = stand_in);
+                let mut fields = Vec::new();
+                for (position, &result) in call.results.iter().enumerate() {
+                    let Some(operand) = inst.args.iter().position(|&arg| arg == result) else { continue };
+                    fields
+                        .extend(field_holding(&inst, result).map(|field| (position, field, inst.results[0])));
+                    inst.args[operand] = match self.carried[position] {
+                        Carried::Accumulator(_, accumulator) => accumulator,
+                        _ => self.function.constant(self.function.rep(result), Constant::Undefined),
+                    };
+                }
                 self.function.blocks[block].insts.push(inst);
-                if let Some(field) = field {
+                for (position, field, made) in fields {
                     let hole = self.function.push(
                         block,
                         Op::Hole(field),
@@ -290,8 +301,8 @@ impl Loop<'_> {
                 (Carried::Cells { first, hole, .. }, Around::Nothing) => {
                     next.extend([*first, hole[0], hole[1]])
                 }
-                (Carried::Cells { .. }, _) => {
-                    next.push(self.attach(block, position, returned[position], Rep::Weak));
+                (&Carried::Cells { first, .. }, _) => {
+                    next.push(self.attach(block, position, returned[position], self.function.rep(first)));
                     next.extend_from_slice(&holes[&position]);
                 }
             }
@@ -309,7 +320,8 @@ impl Loop<'_> {
             }
             _ => return,
         };
-        for (position, value) in values.iter_mut().enumerate() {
+        // A number is stored before the pointer ahead of it takes over the cells, and may let them go.
+        for (position, value) in values.iter_mut().enumerate().rev() {
             let rep = self.function.rep(*value);
             *value = match self.carried[position] {
                 Carried::Nothing => *value,

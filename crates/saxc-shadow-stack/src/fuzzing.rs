@@ -70,7 +70,11 @@ impl<'a> Arbitrary<'a> for RandomFunction {
                 targets.push(Block(bytes.int_in_range(0..=block_count - 1)?));
             }
             if bytes.ratio(1, 5)? {
-                insts.push(Inst { kind: Kind::Collect, uses: locals(bytes, most_uses)?, defs: locals(bytes, 2)? });
+                insts.push(Inst {
+                    kind: Kind::Collect,
+                    uses: locals(bytes, most_uses)?,
+                    defs: locals(bytes, 2)?,
+                });
                 targets.push(handler);
             }
             blocks.push((insts, targets));

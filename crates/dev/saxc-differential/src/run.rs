@@ -76,7 +76,9 @@ impl Reference {
                 None
             }
             Err(Error::Failed(Failure::Aborted(message))) => Some(message),
-            Err(Error::Failed(Failure::Uncaught(value))) => Some([b"uncaught exception ", &value[..]].concat()),
+            Err(Error::Failed(Failure::Uncaught(value))) => {
+                Some([b"uncaught exception ", &value[..]].concat())
+            }
             Err(Error::Failed(failure @ (Failure::DivisionByZero | Failure::IndexOutOfBounds))) => {
                 Some(failure.to_string().into_bytes())
             }

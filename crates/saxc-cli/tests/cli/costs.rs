@@ -17,10 +17,15 @@ fn listing(text: &str, stage: Stage) -> String {
 #[test]
 fn a_million_raises_leak_nothing_and_leave_the_stack_flat() {
     let few_rounds = include_str!("../e2e/control/unwinding.sax");
-    let program: String = few_rounds.split_inclusive('\n').filter(|line| !line.starts_with("// stdout")).collect();
-    let bounds = "// only: wasm default, rc wasm O0 (too long for more)\n// stats(rc): memory_bytes <= 262144\n";
+    let program: String =
+        few_rounds.split_inclusive('\n').filter(|line| !line.starts_with("// stdout")).collect();
+    let bounds =
+        "// only: wasm default, rc wasm O0 (too long for more)\n// stats(rc): memory_bytes <= 262144\n";
     // The rounds repeat every 32, and 640 of them give 3360.
-    expect(&format!("{bounds}{}", program.replace("write n 640", "write n 1000000")), "value main = 5250000\n");
+    expect(
+        &format!("{bounds}{}", program.replace("write n 640", "write n 1000000")),
+        "value main = 5250000\n",
+    );
 }
 
 #[test]
@@ -153,6 +158,8 @@ fn changing_one_component_of_a_cell_is_one_store_and_no_count() {
 #[test]
 fn a_local_proc_that_is_only_jumped_to_is_never_called() {
     let mir = listing(include_str!("../e2e/control/local_procs.sax"), Stage::Mir);
-    let calls = |name: &str| mir.lines().any(|line| line.starts_with(' ') && line.contains('(') && line.contains(name));
+    let calls = |name: &str| {
+        mir.lines().any(|line| line.starts_with(' ') && line.contains('(') && line.contains(name))
+    };
     assert_eq!(["search", "next", "count", "even"].map(calls), [false, false, true, true], "{mir}");
 }

@@ -35,10 +35,6 @@ fn is_integer(rep: Rep) -> bool {
     matches!(rep, Rep::I32 | Rep::I64)
 }
 
-fn is_number(rep: Rep) -> bool {
-    is_integer(rep) || rep == Rep::F64
-}
-
 /// Whether scalars can stand in these places with no instruction between.
 fn fit(given: &[Rep], places: &[Rep]) -> bool {
     let fits = |(&a, &b): (&Rep, &Rep)| {
@@ -125,14 +121,15 @@ impl<'a> Checker<'a> {
                 expect(args, &[Rep::Ptr(data.ctors[field.ctor].class)], results, &[Rep::Weak, Rep::I32])
             }
             Op::Fill(fields, _) => {
-                let (&[Rep::Weak, Rep::I32, value, Rep::Weak], &[result]) = (args, results) else {
+                let (&[Rep::Weak, Rep::I32, value, first], &[result]) = (args, results) else {
                     return require(false, OPERANDS);
                 };
                 require(!fields.is_empty(), "a fill has no field to fill")?;
                 fields
                     .iter()
                     .try_for_each(|&field| require(fit(&[value], &[self.field(field)?]), OPERANDS))?;
-                require(result == Rep::Weak || result == value, RESULTS)
+                require(first == if value.is_number() { value } else { Rep::Weak }, OPERANDS)?;
+                require(result == first || result == value, RESULTS)
             }
             Op::ArrayNew(..)
             | Op::Length
@@ -224,7 +221,7 @@ impl<'a> Checker<'a> {
             Sort::I32 => rep == Rep::I32,
             Sort::I64 => rep == Rep::I64,
             Sort::F64 => rep == Rep::F64,
-            Sort::Number => is_number(rep),
+            Sort::Number => rep.is_number(),
             Sort::Bytes => form == Some(&Form::Bytes),
             Sort::Array => matches!(form, Some(Form::Array { .. })),
             Sort::Scalar | Sort::Rest => rep != Rep::Mark,
@@ -317,13 +314,13 @@ impl<'a> Checker<'a> {
 fn arithmetic(prim: Prim, args: &[Rep], results: &[Rep]) -> Verdict {
     let (Some(&rep), &[result]) = (args.first(), results) else { return require(false, OPERANDS) };
     let (count, is_allowed, gives) = match prim.typing() {
-        Typing::Numbers(count) => (count, is_number(rep), rep),
+        Typing::Numbers(count) => (count, rep.is_number(), rep),
         Typing::Integers(count) => (count, is_integer(rep), rep),
         Typing::Float => (1, rep == Rep::F64, rep),
-        Typing::CompareNumbers => (2, is_number(rep), Rep::I32),
+        Typing::CompareNumbers => (2, rep.is_number(), Rep::I32),
         Typing::CompareIntegers => (2, is_integer(rep), Rep::I32),
         Typing::CompareAny => (2, rep != Rep::Mark, Rep::I32),
-        Typing::Conversion => (1, is_number(rep) && is_number(result), result),
+        Typing::Conversion => (1, rep.is_number() && result.is_number(), result),
     };
     require(is_allowed && args.len() == count && args.iter().all(|&other| other == rep), OPERANDS)?;
     require(result == gives, RESULTS)

@@ -38,6 +38,20 @@ fn says(text: &str, command: &str, expected: &str) {
 }
 
 #[test]
+fn exceptions_and_globals_are_explained() {
+    let text = "@exception type exn = @shared +{'fixed : string, 'at : int}
+        @once proc table (d : many) = cut u : 1 write u () cut nil : many write nil 'nil(u)
+          cut n : int write n 1 cut p : int * many write p (n, nil) write d 'cons(p)
+        @export proc check (d : many) (n : int) = read n {
+          | 0 => cut s : string write s \"no\" cut e : exn write e 'fixed(s) call _raise_ d e
+          | 1 => call table d
+          | _ => cut e : exn write e 'at(n) call _raise_ d e }";
+    says(text, "write e 'fixed", "allocation: static");
+    says(text, "write e 'at", "allocation: heap");
+    says(text, "write d 'cons", "allocation: static");
+}
+
+#[test]
 fn each_allocation_has_its_place() {
     let linear = format!("@no_alloc {}", increment("f", "list"));
     assert_eq!(remarks(&linear, &Options::new(), "write d 'cons"), ["allocation: reused"]);

@@ -102,7 +102,12 @@ impl Generator<'_> {
         payloads.extend(others.into_iter().filter(|_| self.choose.chance(50)));
         payloads.push(self.types.pair(own, own));
         let fields = payloads.into_iter().enumerate().collect();
-        self.types.definitions.push(Definition { parameter: None, fields, extends: None, has_closures: false });
+        self.types.definitions.push(Definition {
+            parameter: None,
+            fields,
+            extends: None,
+            has_closures: false,
+        });
         let mode = self.any_mode(None);
         self.types.intern(Kind::Data(mode, index, Type::UNIT))
     }

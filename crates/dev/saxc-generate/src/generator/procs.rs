@@ -42,7 +42,12 @@ impl Generator<'_> {
     }
 
     /// `body` gets the parameters, which are not yet in scope.
-    pub(super) fn define(&mut self, proc: usize, limit: usize, body: impl FnOnce(&mut Self, Dest, &[Variable])) {
+    pub(super) fn define(
+        &mut self,
+        proc: usize,
+        limit: usize,
+        body: impl FnOnce(&mut Self, Dest, &[Variable]),
+    ) {
         let is_local = self.choose.chance_if(self.allows(Feature::Local), 70);
         self.reached.extend(is_local.then_some(Feature::Local));
         self.define_marked(if is_local { "@local " } else { "" }, proc, limit, body);
