@@ -18,7 +18,7 @@ use self::types::Types;
 use crate::arithmetic::reinterpret;
 use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
-use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
+use crate::objects::{Construction, Objects, Reading, Reuse, Scalar, TokenSource};
 use crate::runtime::Runtime;
 
 pub(crate) struct EngineObjects {
@@ -275,13 +275,17 @@ impl Objects for EngineObjects {
         array: Scalar,
         index: Operand,
         reps: &[Rep],
-        take: bool,
+        reading: Reading,
     ) -> Vec<Local> {
         let elements = self.elements(e, array);
         let stored = e.code.array_get(elements.ty, elements.array, index);
         let element = read_as(e, stored, elements.rep, reps[0]);
+        if reading == Reading::Glance {
+            return vec![element];
+        }
         // An element that is taken from an array with no other reference gains no holder.
-        let done = (take && self.is_counted(reps[0])).then(|| self.begin_if_shared(e, array));
+        let done =
+            (reading == Reading::Take && self.is_counted(reps[0])).then(|| self.begin_if_shared(e, array));
         self.retain(e, Scalar { operand: element.into(), rep: reps[0] });
         if let Some(done) = done {
             e.code.join(done);

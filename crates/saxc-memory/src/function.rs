@@ -1,5 +1,6 @@
 //! Lowers one function: its control flow and its calls.
 
+mod glance;
 mod inst;
 mod traces;
 mod twins;

@@ -5,7 +5,7 @@ use saxc_mir::{Form, Host, ImportId, Module, Place, Rep};
 
 use crate::Discipline;
 use crate::emitter::Emitter;
-use crate::objects::{Objects, Scalar};
+use crate::objects::{Objects, Reading, Scalar};
 use crate::runtime::Runtime;
 
 /// Adds the routines of a module that the host can call into. They hide some that are there already.
@@ -129,7 +129,7 @@ fn send(
         match storage(e, array.rep, element) {
             (Width::I8, _) => drop(e.call(Runtime::SendString, &[first.into(), array.operand])),
             (width, stride) => for_each_element(e, (first, length.into(), stride), |e, index, address| {
-                let number = objects.element(e, array, index, &[element], false)[0];
+                let number = objects.element(e, array, index, &[element], Reading::Copy)[0];
                 e.code.store(width, address, 0, number);
             }),
         }

@@ -25,7 +25,7 @@ use self::shape::Shapes;
 pub use self::statics::used_statics;
 use crate::cases::Cases;
 use crate::emitter::{Emitter, Linker};
-use crate::objects::{Construction, Objects, Reuse, Scalar, TokenSource};
+use crate::objects::{Construction, Objects, Reading, Reuse, Scalar, TokenSource};
 use crate::runtime::Runtime;
 use crate::{Discipline, MemoryModel, arithmetic};
 
@@ -302,9 +302,9 @@ impl Objects for LinearMemory<'_> {
         array: Scalar,
         index: Operand,
         reps: &[Rep],
-        take: bool,
+        reading: Reading,
     ) -> Vec<Local> {
-        self.read_element(e, array, index, reps, take)
+        self.read_element(e, array, index, reps, reading)
     }
 
     fn unshare(&mut self, e: &mut Emitter<'_, '_>, array: Scalar, place: Place) -> Local {

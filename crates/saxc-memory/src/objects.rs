@@ -38,6 +38,17 @@ pub(crate) struct Reuse<'a> {
     pub fields: &'a [Scalar],
 }
 
+/// Why an element is read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reading {
+    /// For a reference of its own.
+    Copy,
+    /// The same, but it is only read through, or the element is moved out before any update.
+    Glance,
+    /// To move it out, if nothing else refers to the array.
+    Take,
+}
+
 /// A representation of objects. Each method that returns scalars returns fresh locals.
 pub(crate) trait Objects {
     /// The type of the local that holds a scalar.
@@ -134,14 +145,14 @@ pub(crate) trait Objects {
 
     fn length(&mut self, e: &mut Emitter<'_, '_>, array: Scalar) -> Local;
 
-    /// Reads an element or a byte, and owns it. With `take`, it may move the element out.
+    /// Reads an element or a byte, and owns it.
     fn element(
         &mut self,
         e: &mut Emitter<'_, '_>,
         array: Scalar,
         index: Operand,
         reps: &[Rep],
-        take: bool,
+        reading: Reading,
     ) -> Vec<Local>;
 
     /// Consumes an array, and returns one with the same elements that nothing else refers to.

@@ -53,9 +53,9 @@ macro_rules! choice {
 choice! {
     /// What manages shared values. Programs print the same under each.
     Memory {
-        /// Precise reference counts, with in-place update. A cycle through a mutable cell leaks.
+        /// Precise reference counts, with in-place update, and a collector for the types that can form a cycle.
         Rc = "rc",
-        /// Bump allocation and a copying collector inside the module.
+        /// Bump allocation and a generational collector inside the module.
         Copying = "copying",
         /// The engine's structs and arrays.
         WasmGc = "wasm-gc",

@@ -62,7 +62,7 @@ pub(super) struct Flags {
     /// End standard error with the allocations, reuses and count operations of each place; implies `-g`
     #[arg(long, help_heading = "Instruments")]
     profile: bool,
-    /// Collect at every allocation, and poison the space left behind (needs `--memory copying`)
+    /// Collect at every allocation, check the write barrier, and poison the space left behind (needs `--memory copying`)
     #[arg(long, help_heading = "Instruments")]
     gc_stress: bool,
     /// Stop at a double free or a use after free (needs `--memory rc`)

@@ -6,7 +6,6 @@
 //! | `// stack: 64K` | The stack that the interpreter and Wasmtime give it. |
 //! | `// skip: interpret, copying stress (why)` | Leaves out each way that has all the tags of a group. |
 //! | `// only: rc optimised (why)` | Leaves out all the other ways. |
-//! | `// leaks: why` | `live_cells` need not be 0 under `rc`. |
 //! | `// stats(rc O0): reuses >= 10` | A bound (`==`, `<=` or `>=`) in the ways that have these tags. |
 //! | `// stats: reuses >= 10` | The same as `stats(rc default)`. |
 //! | `// status: 3`, `// stdout: line`, `// stderr: line` | The outcome. Blessing rewrites these. |

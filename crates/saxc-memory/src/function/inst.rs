@@ -5,7 +5,8 @@ use saxc_mir::{Block, Constant, CtorId, Failure, Field, Inst, Op, Place, Prim, R
 use smallvec::{SmallVec, smallvec};
 
 use super::Lowerer;
-use crate::objects::{Construction, Scalar};
+use super::glance::is_glance;
+use crate::objects::{Construction, Reading, Scalar};
 use crate::runtime::Runtime;
 use crate::{arithmetic, host, routines};
 
@@ -74,9 +75,14 @@ impl Lowerer<'_, '_> {
                 return smallvec![objects.new_array(e, class, place, operands[0], &args[1..])];
             }
             Op::Length => return smallvec![objects.length(e, args[0])],
-            Op::ArrayGet => return objects.element(e, args[0], operands[1], &reps, false).into(),
+            Op::ArrayGet => {
+                let mut rows = inst.results.iter().filter(|&&row| objects.is_counted(self.function.rep(row)));
+                let is_glance = rows.all(|&row| is_glance(self.function, block, index, row));
+                let reading = if is_glance { Reading::Glance } else { Reading::Copy };
+                return objects.element(e, args[0], operands[1], &reps, reading).into();
+            }
             Op::ArrayTake => {
-                let element = objects.element(e, args[0], operands[1], &reps[1..], true);
+                let element = objects.element(e, args[0], operands[1], &reps[1..], Reading::Take);
                 return std::iter::once(e.code.copy(operands[0])).chain(element).collect();
             }
             Op::ArraySet(place) => {

@@ -7,7 +7,7 @@ use super::LinearMemory;
 use super::barriers::Slot;
 use super::header::{FLAG, Header, Kind};
 use crate::emitter::Emitter;
-use crate::objects::{Objects, Scalar};
+use crate::objects::{Objects, Reading, Scalar};
 use crate::runtime::Runtime;
 
 fn flag_for(place: Place) -> u32 {
@@ -94,7 +94,7 @@ impl LinearMemory<'_> {
         array: Scalar,
         index: Operand,
         reps: &[Rep],
-        take: bool,
+        reading: Reading,
     ) -> Vec<Local> {
         let (address, offsets) = self.element_address(e, array, index);
         if matches!(array.rep, Rep::Ptr(class) if e.data.classes[class].form == Form::Bytes) {
@@ -102,7 +102,10 @@ impl LinearMemory<'_> {
         }
         let locals: Vec<Local> =
             reps.iter().zip(&offsets).map(|(&rep, &at)| e.code.load(self.width(rep), address, at)).collect();
-        let done = (take && reps.iter().any(|&rep| self.is_counted(rep))).then(|| {
+        if reading == Reading::Glance && !self.counted {
+            return locals;
+        }
+        let done = (reading == Reading::Take && reps.iter().any(|&rep| self.is_counted(rep))).then(|| {
             let (unique, shared, done) = (e.code.block(), e.code.cold_block(), e.code.block());
             let is_shared = self.is_shared(e, array.operand);
             e.code.branch(is_shared, shared, unique);

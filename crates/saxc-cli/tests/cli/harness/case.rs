@@ -28,14 +28,12 @@ impl Case {
     pub fn parse(text: &str) -> Result<Self, String> {
         let (flags, skip, only, bounds) = Default::default();
         let mut case = Self { flags, stack: None, expected: Outcome::success(""), skip, only, bounds };
-        let mut leaks = false;
         for (key, value) in text.lines().filter_map(directive) {
             match key {
                 "flags" => case.flags.extend(value.split(' ').map(str::to_owned)),
                 "stack" => case.stack = Some(value.to_owned()),
                 "skip" => case.skip.extend(Tags::parse_groups(value)?),
                 "only" => case.only.extend(Tags::parse_groups(value)?),
-                "leaks" => leaks = true,
                 "stats" => case.bounds.push(Bound::parse("rc default", value)?),
                 "status" => case.expected.status = value.parse().ok(),
                 "stdout" => case.expected.stdout += &format!("{value}\n"),
@@ -46,7 +44,7 @@ impl Case {
                 },
             }
         }
-        if !leaks && case.expected.status == Some(0) {
+        if case.expected.status == Some(0) {
             case.bounds.push(Bound::parse("rc", "live_cells == 0")?);
         }
         Ok(case)
