@@ -51,6 +51,7 @@ impl Web {
         }
         bundlers::check(&saxc, &site)?;
         check_longest_array(&saxc, &site)?;
+        check_source_map(&site)?;
         if self.example { Ok(()) } else { programs::check(&saxc, &site) }
     }
 }
@@ -65,6 +66,18 @@ fn check_longest_array(saxc: &Path, site: &Site) -> Result {
     match &site.run(include_str!("web/command.mjs"), &["longest".into()])?[0] {
         report if report.ends_with("error: out of memory\n") => println!("ok: too long an array"),
         report => return Err(format!("too long an array gives: {report}").into()),
+    }
+    Ok(())
+}
+
+fn check_source_map(site: &Site) -> Result {
+    let text = "let rec dive n =\n  let m = n + 1 in\n  if m = 0 then 1\n  else m / dive m\n\nlet () = print_int (dive 0)\n";
+    fs::write(site.root.join("deep.ml"), text)?;
+    let flags = ["build", "deep.ml", "-g", "--loader", "-o", "deep.wasm"];
+    tools::output(Command::new(tools::build("mini-ml", false)?).current_dir(&site.root).args(flags))?;
+    match &site.run(include_str!("web/source_map.mjs"), &["deep".into()])?[0][..] {
+        "deep.ml:4: else m / dive m" => println!("ok: the source map"),
+        lines => return Err(format!("through the source map, the trap is at: {lines}").into()),
     }
     Ok(())
 }

@@ -127,10 +127,19 @@ impl Project {
 
     /// The files that the spans of the translated program are in: the program's own in order, and then the library's.
     pub fn sources(&self) -> saxc::Sources {
-        let (mut sources, own) =
-            (saxc::Sources::new(), self.files.iter().map(|file| (&*file.path, &*file.text)));
-        for (path, text) in own.chain(library::FILES.iter().map(|file| (file.path, file.text))) {
-            sources.add(path, text);
+        let mut sources = self.own_sources();
+        for file in library::FILES {
+            sources.add(file.path, file.text);
+        }
+        sources
+    }
+
+    /// The first of [`Self::sources`], without the library's. Given these, [`saxc::compile_with_places`] puts what the
+    /// library does down to its caller.
+    pub fn own_sources(&self) -> saxc::Sources {
+        let mut sources = saxc::Sources::new();
+        for file in &self.files {
+            sources.add(&*file.path, &*file.text);
         }
         sources
     }

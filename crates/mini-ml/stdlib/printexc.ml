@@ -5,6 +5,7 @@ external exn_slot_id : exn -> int = "%exn_id"
 external _arguments : exn -> Runtime.argument list = "%exn_arguments"
 external _escaped : string -> string = "String.escaped"
 external _abort : string -> 'a = "_abort_"
+external _keep_trace : unit -> unit = "_keep_trace_"
 
 let _printers : (exn -> string option) list ref = ref []
 let register_printer printer = _printers := printer :: !_printers
@@ -88,6 +89,7 @@ let _handler : (exn -> raw_backtrace -> unit) option ref = ref None
 let set_uncaught_exception_handler handler = _handler := Some handler
 
 let _uncaught e =
+  _keep_trace ();
   (try do_at_exit () with _ -> ());
   if _is_reached "Stdlib.Printexc.set_uncaught_exception_handler" then
     (match !_handler with Some handler -> (try handler e (get_raw_backtrace ()) with _ -> ()) | None -> ());

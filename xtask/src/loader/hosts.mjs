@@ -170,6 +170,15 @@ test("with -g, a failure has its places", async () => {
   }
 });
 
+test("with -g, a bad index in ML names the line of each call", async () => {
+  const folder = `${workspace}/crates/mini-ml/tests/places`;
+  fs.copyFileSync(`${folder}/index.ml`, "a.ml");
+  execFileSync(miniMl, ["build", "-g", "--loader", "a.ml", "-o", "a.wasm"]);
+  const streams = { 1: [], 2: [] };
+  const { start } = await (await import(pathToFileURL("a.mjs"))).load({ write: (n, bytes) => streams[n].push(bytes) });
+  assert.deepEqual([start(), text(streams[1]), text(streams[2])], [3, "before ", fs.readFileSync(`${folder}/index.err`, "utf8")]);
+});
+
 test("the documented flag makes room for a deep recursion", () => {
   execFileSync(miniMl, ["build", `${workspace}/examples/ml/rewrite.ml`, "-o", "rewrite.wasm"]);
   const expected = fs.readFileSync(`${workspace}/examples/ml/rewrite.out`, "utf8");

@@ -5,12 +5,12 @@ mod files;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 use mini_ml::IntWidth;
-use saxc::{Memory, Options, Stage, Target};
+use saxc::{Memory, Options, Output, Stage, Target};
 use saxc_runner::{Input, Runner};
 
 /// Compiles OCaml programs to WebAssembly or C.
@@ -36,6 +36,9 @@ enum Command {
         /// `wasm` for a WASI command, or `c`
         #[arg(long, default_value_t = Target::Wasm)]
         target: Target,
+        /// Also write an ES module that loads OUT (`.mjs`), and its TypeScript declarations (`.d.mts`)
+        #[arg(long)]
+        loader: bool,
     },
 }
 
@@ -75,6 +78,12 @@ struct Job {
     /// `-O0` turns off every optional pass
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
     level: u8,
+    /// Say where a failure happened, and let debuggers show the source: by OUT.map, or by `#line`
+    #[arg(short = 'g')]
+    places: bool,
+    /// End standard error with the allocations, reuses and count operations of each place; implies `-g`
+    #[arg(long)]
+    profile: bool,
     /// Count allocations, and end standard error with a line of JSON
     #[arg(long)]
     stats: bool,
@@ -112,10 +121,10 @@ impl Stop {
 
 impl Job {
     /// The module, the C file, or the listing that `--emit` asks for.
-    fn compile(&self, target: Target) -> Result<Vec<u8>, Stop> {
-        let options = Options::new()
+    fn compile(&self, options: Options) -> Result<Output, Stop> {
+        let options = options
             .print_values(false)
-            .target(target)
+            .profile(self.profile)
             .memory(self.memory)
             .optimise(self.level > 0)
             .stats(self.stats)
@@ -123,11 +132,18 @@ impl Job {
         options.validate().map_err(|error| Stop::new(Stop::USAGE, error))?;
         let project = files::read_project(&self.source.files, self.source.int)?;
         let program = project.translate().map_err(|error| files::rejection(&project, &error))?;
-        let bytes = match self.emit {
-            Some(stage) => saxc::emit(&program, &options, stage).map(String::into_bytes),
-            None => saxc::compile(&program, &options).map(|output| output.bytes),
+        let output = match self.emit {
+            Some(stage) => saxc::emit(&program, &options, stage).map(|listing| {
+                let mut output = Output::default();
+                output.bytes = listing.into_bytes();
+                output
+            }),
+            None if self.places || self.profile => {
+                saxc::compile_with_places(&program, &options, &project.own_sources())
+            }
+            None => saxc::compile(&program, &options),
         };
-        bytes.map_err(|error| match error {
+        output.map_err(|error| match error {
             saxc::Error::Options(error) => Stop::new(Stop::USAGE, error),
             saxc::Error::Rejected(faults) => {
                 let first = faults.first().map(|fault| project.sources().render(fault)).unwrap_or_default();
@@ -143,8 +159,27 @@ fn run(job: &Job, grants: Grants) -> Result<u8, Stop> {
     let runner = Runner::new().stdin(Input::Inherit).args(name).args(grants.args);
     let runner = grants.env.iter().fold(runner, |runner, setting| runner.env_setting(setting));
     let runner = grants.dirs.into_iter().fold(runner, Runner::dir);
-    let status = runner.run(&job.compile(Target::Wasm)?, io::stdout(), io::stderr());
+    let status = runner.run(&job.compile(Options::new())?.bytes, io::stdout(), io::stderr());
     status.map_err(|error| Stop::new(error.exit_status(), error))
+}
+
+fn build(job: &Job, options: Options, path: &Path) -> Result<(), Stop> {
+    let name = path.file_name().map(|name| name.to_string_lossy().into_owned());
+    let output = job.compile(options.module_file(name))?;
+    let mut outputs = vec![(path.to_owned(), output.bytes)];
+    outputs.extend(output.source_map.map(|map| (path.with_added_extension("map"), map.into())));
+    if let Some(loader) = output.loader {
+        outputs.push((path.with_extension("mjs"), loader.javascript.into()));
+        outputs.push((path.with_extension("d.mts"), loader.declarations.into()));
+    }
+    for (index, (path, _)) in outputs.iter().enumerate() {
+        let is_source = job.source.files.iter().any(|file| files::are_the_same(path, file));
+        if is_source || outputs[..index].iter().any(|earlier| earlier.0 == *path) {
+            let what = if is_source { "the source" } else { "another output" };
+            return Err(Stop::new(Stop::USAGE, format!("writing {} would overwrite {what}", path.display())));
+        }
+    }
+    outputs.iter().try_for_each(|(path, bytes)| files::write(path, bytes))
 }
 
 fn execute(command: Command) -> Result<u8, Stop> {
@@ -154,16 +189,13 @@ fn execute(command: Command) -> Result<u8, Stop> {
             project.check().map_err(|error| files::rejection(&project, &error))?;
         }
         Command::Run { job, grants } if job.emit.is_none() => return run(&job, grants),
-        Command::Run { job, .. } => files::print(&job.compile(Target::Wasm)?)?,
-        Command::Build { job, output: None, target } => files::print(&job.compile(target)?)?,
-        Command::Build { job, output: Some(output), target } => {
-            if job.source.files.iter().any(|file| files::are_the_same(&output, file)) {
-                return Err(Stop::new(
-                    Stop::USAGE,
-                    format!("writing {} would overwrite the source", output.display()),
-                ));
+        Command::Run { job, .. } => files::print(&job.compile(Options::new())?.bytes)?,
+        Command::Build { job, output, target, loader } => {
+            let options = Options::new().target(target).loader(loader);
+            match output {
+                Some(path) => build(&job, options, &path)?,
+                None => files::print(&job.compile(options)?.bytes)?,
             }
-            files::write(&output, &job.compile(target)?)?;
         }
     }
     Ok(0)

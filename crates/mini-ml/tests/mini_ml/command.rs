@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 /// Runs the command in a folder that holds `a.ml`. Gives its status, output and errors.
-fn mini_ml(source: impl AsRef<[u8]>, args: &[&str]) -> (i32, String, String) {
+pub fn mini_ml(source: impl AsRef<[u8]>, args: &[&str]) -> (i32, String, String) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a.ml"), source).unwrap();
     let output =

@@ -22,11 +22,14 @@ pub(crate) struct Measurement {
     before: Vec<Local>,
 }
 
-/// The row of the current place. All copies of inlined code share one.
+/// The row of the current place. All copies of inlined code share one, and so does a function's code with no place.
 fn row(e: &mut Emitter<'_, '_>) -> Option<Operand> {
-    let (tracer, memory) = (e.linker.tracer.as_mut()?, &mut e.code.module().memory);
-    let text =
-        e.place.map_or("in code with no place".into(), |place| tracer.origins.places[place].to_string());
+    let func = e.code.func();
+    let (tracer, saxc_lir::Module { memory, funcs, .. }) = (e.linker.tracer.as_mut()?, e.code.module());
+    let text = match e.place {
+        Some(place) => tracer.origins.places[place].to_string(),
+        None => format!("in {}", funcs[func].name.escape_debug()),
+    };
     let row = tracer.rows.entry(text).or_insert_with_key(|text| {
         let tail = words([memory.add_data(text.as_bytes(), 1), text.len() as u32, tracer.last_row]);
         tracer.last_row = memory.add_data(&[&[0; COUNTER_BYTES], &tail[..]].concat(), 8);

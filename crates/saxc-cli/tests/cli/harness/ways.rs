@@ -11,6 +11,7 @@ const TABLE: &[(&str, &str, &str)] = &[
     ("rc", "wasm optimised variant uninstrumented", ""),
     ("rc", "wasm optimised variant checked", "--check-heap --stats"),
     ("rc", "wasm optimised variant checked owned", "--no-borrow --no-reuse --no-infer --check-heap --stats"),
+    ("rc", "wasm optimised variant places", "-g --stats"),
     ("rc", "c optimised", "--target c --stats"),
     ("copying", "wasm optimised variant stress", "--gc-stress --stats"),
     ("copying", "wasm O0 stress", "-O0 --gc-stress --stats"),
