@@ -9,19 +9,14 @@ use saxc_mir::{
     Case, Constant, Data, Form, FuncId, Function, Inst, Module, Op, Ownership, Rep, Static, Terminator, Value,
 };
 
-/// A `@once` proc.
-#[derive(Clone, Copy)]
-pub(crate) struct Once {
-    /// What its callers call.
-    pub accessor: FuncId,
-    pub body: FuncId,
-}
+use crate::memo::Once;
 
 type Known = FxHashMap<FuncId, Vec<(Rep, Constant)>>;
 
-pub(crate) fn fold_constant_globals(module: &mut Module, globals: &[Once]) {
+/// Returns the globals that are left.
+pub(crate) fn fold_constant_globals(module: &mut Module, globals: &[Once]) -> Vec<Once> {
     let mut known = Known::default();
-    for Once { accessor, body } in callees_first(module, globals) {
+    for Once { accessor, body, .. } in callees_first(module, globals) {
         let mut run = Run {
             function: &module.functions[body],
             data: &mut module.data,
@@ -37,6 +32,7 @@ pub(crate) fn fold_constant_globals(module: &mut Module, globals: &[Once]) {
         *function = constant;
         known.insert(accessor, results);
     }
+    globals.iter().copied().filter(|global| !known.contains_key(&global.accessor)).collect()
 }
 
 /// Each global after those that it reads, unless they are on a cycle with it.

@@ -21,6 +21,7 @@ mod locals;
 mod memo;
 mod printer;
 mod second_class;
+mod settled;
 mod stores;
 mod uncaught;
 mod values;
@@ -84,8 +85,9 @@ pub fn flatten(input: Input<'_>, mut data: Data) -> Module {
     }
     flattener.define_dispatchers();
     stores::drop_idle_stores(&mut flattener.module);
-    constants::fold_constant_globals(&mut flattener.module, &flattener.globals);
+    let globals = constants::fold_constant_globals(&mut flattener.module, &flattener.globals);
     flattener.module.start = input.entries.map(|entries| printer::start(&mut flattener, entries));
+    settled::skip_repeated_tests(&mut flattener.module, &globals);
     flattener.module
 }
 
@@ -114,7 +116,7 @@ struct Flattener<'a> {
     /// The procs that are built as blocks of their callers. Their own functions have no bodies.
     absorbed: EntitySet<ProcId>,
     uncaught: Option<Uncaught>,
-    globals: Vec<constants::Once>,
+    globals: Vec<memo::Once>,
 }
 
 impl<'a> Flattener<'a> {

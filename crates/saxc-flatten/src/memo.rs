@@ -11,7 +11,6 @@ use saxc_mir::{
 };
 
 use crate::body::{BodyBuilder, Destination};
-use crate::constants::Once;
 use crate::exceptions::{Callee, Raised, convention};
 use crate::values::Cursor;
 use crate::{Flattener, Input, function_of};
@@ -32,6 +31,16 @@ struct Memo<'a> {
     reps: &'a [Rep],
     /// The field of the exception, and what it holds.
     exception: Option<(u32, Rep)>,
+}
+
+/// The functions of a `@once` proc.
+#[derive(Clone, Copy)]
+pub(crate) struct Once {
+    /// What its callers call.
+    pub accessor: FuncId,
+    /// The same, for callers that know that it has its value.
+    pub reader: FuncId,
+    pub body: FuncId,
 }
 
 /// A mutable cell that exists before the program runs, with zeros in its fields.
@@ -157,7 +166,6 @@ impl Flattener<'_> {
         let mut code = self.new_function(format!("{}#body", proc.name), Role::Proc, &[], result);
         BodyBuilder::new(self, &mut code).build(body, None);
         let code = self.module.functions.push(code);
-        self.globals.push(Once { accessor: function_of(id), body: code });
 
         let (reps, code) = (layout.reps(layout.content(result)), Callee::of(&self.module, code));
         let exception = code.raises.then(|| Rep::Ptr(convention(layout).class));
@@ -174,6 +182,16 @@ impl Flattener<'_> {
         at.return_values(&values);
         let first: FuncId = self.module.functions.push(first);
 
+        let read = |at: &mut Cursor<'_>| {
+            let cell = global.address(at);
+            let values = at.get_fields(global.ctor, cell, STATE + 1, reps);
+            at.return_values(&values);
+        };
+        let mut reader = self.new_function(format!("{}#again", proc.name), Role::Proc, &[], result);
+        read(&mut Cursor::new(&mut reader));
+        let reader = self.module.functions.push(reader);
+        self.globals.push(Once { accessor: function_of(id), reader, body: code.id });
+
         let at = &mut Cursor::new(&mut self.module.functions[function_of(id)]);
         let cell = global.address(at);
         let state = at.get_fields(global.ctor, cell, STATE, &[Rep::I32])[0];
@@ -181,7 +199,6 @@ impl Flattener<'_> {
         at.block = other;
         at.end(Terminator::TailCall(first, Values::new()));
         at.block = done[0];
-        let values = at.get_fields(global.ctor, cell, STATE + 1, reps);
-        at.return_values(&values);
+        read(at);
     }
 }

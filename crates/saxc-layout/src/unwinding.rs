@@ -48,6 +48,8 @@ struct Walk<'a> {
     tasks: Vec<Task>,
     trail: Vec<Event>,
     levels: Vec<Level>,
+    /// How many of the outermost levels are known to own nothing.
+    emptied: usize,
     level_of: SecondaryMap<VarId, usize>,
     raises: usize,
     abandoned: Vec<Ty>,
@@ -77,6 +79,7 @@ impl Layout {
             tasks: Vec::new(),
             trail: Vec::new(),
             levels: Vec::new(),
+            emptied: 0,
             level_of: SecondaryMap::new(),
             raises: 0,
             abandoned: Vec::new(),
@@ -171,7 +174,8 @@ impl Walk<'_> {
                     self.levels.pop();
                     // A writer that never writes excuses every variable in scope, and so may own any.
                     if self.stops.contains(writer) {
-                        self.abandon_from(0);
+                        self.abandon_from(self.emptied.min(self.levels.len()));
+                        self.emptied = self.levels.len();
                     }
                 }
             }
@@ -229,6 +233,7 @@ impl Walk<'_> {
 
     fn own(&mut self, var: VarId) {
         self.level_of[var] = self.levels.len() - 1;
+        self.emptied = self.emptied.min(self.level_of[var]);
         self.levels[self.level_of[var]].owned.insert(var);
     }
 

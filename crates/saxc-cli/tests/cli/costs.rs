@@ -163,3 +163,19 @@ fn a_local_proc_that_is_only_jumped_to_is_never_called() {
     };
     assert_eq!(["search", "next", "count", "even"].map(calls), [false, false, true, true], "{mir}");
 }
+
+#[test]
+fn a_global_is_tested_only_where_it_may_not_have_its_value() {
+    let text = "@once proc counter (d : cell[int]) = cut zero : int write zero 0 call _cell_new_ d zero
+        proc count (d : int) (n : int) =
+          cut c : cell[int] call counter c
+          read n {
+          | 0 => call _cell_get_ d c
+          | _ => cut u : 1 call _cell_set_ u c n cut m : int call _shru_ m n n call count d m
+          }
+        @export proc first (d : int) (n : int) = cut c : cell[int] call counter c call count d n";
+    let tests = |text: &str| listing(text, Stage::Opt).matches("counter$first").count();
+    let unsure = format!("{text} @export proc second (d : int) (n : int) = call count d n");
+    // One more mention is the definition.
+    assert_eq!((tests(text), tests(&unsure)), (2, 3));
+}

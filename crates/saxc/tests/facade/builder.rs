@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use saxc::builder::{Expr, Mode, Ty, Var};
-use saxc::{Builder, Builtin, Error, FileId, Limits, Options, Program, Sources};
+use saxc::{Builder, Builtin, Error, FileId, Limits, Options, Program, Sources, Stage};
 
 fn interpreted(program: &Program) -> String {
     let mut output = Vec::new();
@@ -20,6 +20,7 @@ fn with_main(b: Builder, body: Expr) -> Program {
 fn value_of(b: Builder, body: Expr) -> String {
     let program = with_main(b, body);
     let output = interpreted(&program);
+    saxc::compile(&program, &Options::new()).unwrap();
     assert_eq!(interpreted(&saxc::parse(&program.to_string(), FileId(0)).unwrap()), output);
     output.trim_start_matches("value main = ").trim_end().to_owned()
 }
@@ -103,6 +104,26 @@ fn local_functions_are_polymorphic_and_first_class() {
     let result = b.pair_type(b.f64_type(), b.pair_type(string, int));
     let body = b.call(result, make, &[Mode::Shared.into(), b.f64_type().into()], args);
     assert_eq!(value_of(b, body), "(0.5, (\"s\", 3))");
+}
+
+#[test]
+fn loops_and_join_points_are_jumps_before_any_optimisation() {
+    let b = Builder::new();
+    let int = b.int_type();
+    let [n, i, x] = ["n", "i", "x"].map(|name| b.var(name, int));
+    let (walk, join) = (b.declare_proc("walk"), b.declare_local("join", &[], &[x], int));
+    let inner = b.repeat(int, [(i, b.get(n))], |again| {
+        if_zero(&b, i, b.get(n), b.call_local(again, [less_one(&b, i)]))
+    });
+    let jumps = if_zero(&b, n, b.call_local(join, [b.int(1)]), b.call_local(join, [inner]));
+    b.define_proc(walk, &[], &[n], int, b.let_local([(join, b.call(int, walk, &[], [b.get(x)]))], jumps));
+    b.export_proc(walk, "exported");
+    let mir = saxc::emit(&b.finish().unwrap(), &Options::new(), Stage::Mir).unwrap();
+    let walk = mir.split("\nfn ").find(|function| function.starts_with("walk(")).unwrap();
+    assert!(
+        !walk.contains("call ") && walk.matches("tail ").count() == 1 && walk.contains("tail walk("),
+        "{mir}"
+    );
 }
 
 #[test]
