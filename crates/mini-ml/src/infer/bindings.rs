@@ -10,7 +10,7 @@ use crate::error::{Error, Result, Span};
 use crate::primitive::Primitive;
 use crate::syntax::ast::{self, Binding, Scheme};
 use crate::tree::{
-    Arm, EarlyUse, Expr, Group, Instance, Kind, Member, Part, Pattern, PatternKind, Statement, VarId,
+    Arm, EarlyUse, Expr, Group, Instance, Kind, Member, Part, Pattern, PatternKind, Statement, Tag, VarId,
 };
 use crate::types::{Node, Type};
 
@@ -19,6 +19,11 @@ use crate::types::{Node, Type};
 enum Demand {
     Nonexpansive,
     Copyable,
+}
+
+fn has_constructor(pattern: &Pattern<'_>) -> bool {
+    matches!(pattern.kind, PatternKind::Construct(Tag::Declared(_) | Tag::Extension(..), _))
+        || pattern.children().iter().any(has_constructor)
 }
 
 pub fn identity(params: &[Type]) -> Instance {
@@ -135,11 +140,11 @@ impl<'s> Infer<'s> {
         Err(Error::new(span, "this value is computed, so it is less general than its annotation"))
     }
 
-    pub(super) fn let_bindings(&mut self, bindings: &[Binding<'s>]) -> Result<()> {
+    pub(super) fn let_bindings(&mut self, bindings: &[Binding<'s>], place: Span) -> Result<()> {
         let (mut bound, mut checked) = (Bound::default(), Vec::new());
         for binding in bindings {
             let start = bound.vars.len();
-            let (pattern, value, rigid) = self.inner(|infer| {
+            let (mut pattern, value, rigid) = self.inner(|infer| {
                 let (rigid, ty) = match &binding.scheme {
                     Some(scheme) => infer.rigid_scheme(scheme)?,
                     None => (Vec::new(), infer.types.fresh()),
@@ -156,6 +161,10 @@ impl<'s> Infer<'s> {
                 let pattern = infer.pattern(&binding.pattern, ty, &mut bound)?;
                 Ok((pattern, infer.bound_value(binding, &rigid, ty)?, rigid))
             })?;
+            // OCaml treats such a `let` as a `match`, which shows in the place of its failure.
+            if self.site.in_expression && bindings.len() == 1 && has_constructor(&pattern) {
+                pattern.span = place;
+            }
             if bound.has_tags {
                 self.close_rows(vec![&pattern]);
             }

@@ -78,8 +78,8 @@ impl<'s> Infer<'s> {
 
     pub(super) fn item(&mut self, item: &Item<'s>) -> Result<()> {
         match item {
-            Item::Let { recursive: false, bindings } => self.let_bindings(bindings),
-            Item::Let { recursive: true, bindings } => self.let_rec(bindings),
+            Item::Let { recursive: false, bindings, start } => self.let_bindings(bindings, *start),
+            Item::Let { recursive: true, bindings, .. } => self.let_rec(bindings),
             Item::Do(expr) => self.evaluate(expr),
             Item::External(external) => self.external(external),
             Item::Declare(declaration) => self.declaration(declaration, Role::Definition),

@@ -157,6 +157,7 @@ impl Writer {
         let pattern = self.pattern(PatternKind::Temporary(temporary));
         Item::Let {
             recursive: false,
+            start: self.span,
             bindings: vec![crate::syntax::ast::Binding { pattern, scheme: None, value }],
         }
     }

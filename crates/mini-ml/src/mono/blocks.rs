@@ -107,10 +107,10 @@ impl<'t, 's> Mono<'_, 't, 's> {
         Ok(())
     }
 
-    fn declare(&mut self, member: &Member<'s>, ty: Ty) -> Binding {
+    fn declare(&mut self, group: &Group<'s>, member: &Member<'s>, ty: Ty) -> Binding {
         let name = self.source.vars[member.var.0 as usize].name;
         match &member.value.kind {
-            tree::Kind::Function(params, _) => {
+            tree::Kind::Function(params, _) if group.recursive || !self.identified.contains(&ty) => {
                 Binding::Function { label: self.new_label(name), arity: params.len(), ty }
             }
             _ => {
@@ -131,7 +131,8 @@ impl<'t, 's> Mono<'_, 't, 's> {
                 let key = (var, Rc::from(args));
                 self.definitions[index].copies.get(&key).cloned().unwrap_or_else(|| {
                     let ty = self.type_at(group, member, &key.1);
-                    let (binding, definition) = (self.declare(member, ty), &mut self.definitions[index]);
+                    let (binding, definition) =
+                        (self.declare(group, member, ty), &mut self.definitions[index]);
                     definition.pending.push(Copy {
                         member,
                         args: key.1.clone(),
@@ -172,7 +173,7 @@ impl<'t, 's> Mono<'_, 't, 's> {
                 statements.push(Statement::Let(cell, empty));
                 self.bindings.insert(member.var, Binding::Early(cell));
             } else if let tree::Kind::Function(..) = member.value.kind {
-                let binding = self.declare(member, ty);
+                let binding = self.declare(group, member, ty);
                 self.bindings.insert(member.var, binding);
             }
         }

@@ -106,9 +106,11 @@ impl<'t, 's> Mono<'_, 't, 's> {
         };
         if let Callee::Known { op: Op::Call(function, generics), .. } = &callee
             && args.is_empty()
-            && generics.is_empty()
+            && !generics.iter().any(|&arg| self.shapes.has_params(arg))
         {
-            return Ok(Expr::call(self.derived(Derived::Closure(*function, arity), ty), [], ty));
+            let closure = self.derived(Derived::Closure(*function, arity), ty);
+            self.closures.insert(closure, generics.clone());
+            return Ok(Expr::call(closure, [], ty));
         }
         let (param_types, result) = self.shapes.uncurry(callee.ty(), arity);
         let (mut statements, mut missing) = (Vec::new(), Vec::new());

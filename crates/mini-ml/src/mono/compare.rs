@@ -48,6 +48,9 @@ impl Mono<'_, '_, '_> {
     /// The operands are atoms.
     pub(super) fn compare(&mut self, comparison: Comparison, a: Expr, b: Expr) -> Result<Expr> {
         let test = |builtin, a: &Expr, b: &Expr| Expr::test(builtin, a.clone(), b.clone());
+        if comparison == Comparison::Same && self.shapes.arrow(a.ty).is_some() {
+            self.identified.insert(a.ty);
+        }
         if !comparison.is_order() {
             for (constant, other) in [(&a, &b), (&b, &a)] {
                 if let Kind::Const(Const::Tag(tag)) = constant.kind {

@@ -5,7 +5,7 @@ use saxc::Builtin;
 use super::Mono;
 use super::compare::Comparison;
 use crate::error::Result;
-use crate::ir::{Expr, Fun, Kind, Statement};
+use crate::ir::{Expr, Fun, Kind, Op, Statement};
 use crate::shapes::{Name, Shape, Ty};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -71,10 +71,14 @@ impl Mono<'_, '_, '_> {
             Derived::Coerce(to) => self.coerce_body(next(), to)?,
             Derived::Name => self.exception_name(next())?,
             Derived::Arguments(list) => self.exception_arguments(next(), list)?,
-            Derived::Closure(function, arity) => {
+            Derived::Closure(callee, arity) => {
                 let (types, result) = self.shapes.uncurry(ty, arity);
                 let params: Vec<_> = types.into_iter().map(|ty| self.new_var("x", ty)).collect();
-                let call = Expr::call(function, self.get_all(&params), result);
+                let call = Expr::op(
+                    Op::Call(callee, self.closures[&function].clone()),
+                    self.get_all(&params),
+                    result,
+                );
                 Expr::new(Kind::Lambda(params, Box::new(call)), ty)
             }
             Derived::Counter => Expr::builtin(Builtin::CellNew, [Expr::integer(0, Ty::INT32)], ty),

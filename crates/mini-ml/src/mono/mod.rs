@@ -20,7 +20,7 @@ mod primitives;
 use std::mem;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::error::{Error, Result, Span};
 use crate::ir::{self, Expr, Fun, Function, Label, Statement, Var};
@@ -41,11 +41,14 @@ pub fn specialise<'t, 's>(
     project: &'t Project,
 ) -> Result<(ir::Program<'s>, Shapes<'t, 's>)> {
     let mut shapes = Shapes::new(&source.types, &source.uses.knotted);
+    let mut identified = FxHashSet::default();
     for round in 1.. {
-        let mut mono = Mono::new(source, project, &mut shapes);
+        let known = identified.len();
+        let mut mono = Mono { identified, ..Mono::new(source, project, &mut shapes) };
         mono.run()?;
-        let Mono { program, missing, .. } = mono;
-        if missing.is_empty() {
+        let (program, missing) = (mono.program, mono.missing);
+        identified = mono.identified;
+        if missing.is_empty() && identified.len() == known {
             return Ok((program, shapes));
         }
         for (field, uses) in missing {
@@ -79,6 +82,10 @@ struct Mono<'m, 't, 's> {
     underived: Vec<(Derived, Ty, Fun)>,
     /// The uses of polymorphic fields that this round has no copy for.
     missing: Bundles,
+    /// The function types that `==` is used at. A local function of such a type is one closure wherever it is used.
+    identified: FxHashSet<Ty>,
+    /// The type arguments of the function in each derived closure.
+    closures: FxHashMap<Fun, Rc<[Ty]>>,
     size: usize,
 }
 
@@ -98,6 +105,8 @@ impl<'m, 't, 's> Mono<'m, 't, 's> {
             derived: FxHashMap::default(),
             underived: Vec::new(),
             missing: Bundles::default(),
+            identified: FxHashSet::default(),
+            closures: FxHashMap::default(),
             size: 0,
         }
     }

@@ -68,7 +68,7 @@ pub enum Label<'s> {
 
 /// A phrase of a structure, or one of those that `let .. in` and `;` put before an expression.
 pub enum Item<'s> {
-    Let { recursive: bool, bindings: Vec<Binding<'s>> },
+    Let { recursive: bool, bindings: Vec<Binding<'s>>, start: Span },
     Do(Expr<'s>),
     External(External<'s>),
     Declare(Declaration<'s>),

@@ -126,7 +126,12 @@ impl<'s> Parser<'s> {
             "begin" if self.eat("end") => ExprKind::Tuple(Vec::new()),
             "(" if self.at("module") => return Err(self.outside("first-class modules")),
             "(" => {
-                let inner = self.sequence()?;
+                let mut inner = self.sequence()?;
+                if let ExprKind::Block(items, _) = &mut inner.kind
+                    && let Some(Item::Let { start: own, .. }) = items.first_mut()
+                {
+                    *own = start;
+                }
                 let inner = self.constraints()?.on(inner);
                 self.expect(")")?;
                 inner.kind

@@ -20,12 +20,13 @@ impl<'s> Parser<'s> {
 
     /// Reads from `let` up to any `in`.
     pub fn let_item(&mut self) -> Result<Item<'s>> {
+        let start = self.span();
         self.expect("let")?;
         if matches!(self.word_at(0), "open" | "module") || self.at("exception") {
             return self.item();
         }
         let recursive = self.eat("rec");
-        Ok(Item::Let { recursive, bindings: self.separated("and", Self::binding)? })
+        Ok(Item::Let { recursive, start, bindings: self.separated("and", Self::binding)? })
     }
 
     fn binding(&mut self) -> Result<Binding<'s>> {
