@@ -6,6 +6,8 @@
 mod apply;
 mod client;
 mod held;
+mod sole;
+mod unique;
 
 use saxc_lir::Error;
 use saxc_mir::{CallGraph, Counting, Module, Rep, Tenure};
@@ -37,4 +39,16 @@ pub(crate) fn insert(
         apply::apply(&mut module.functions[id], &module.data, plan.function(saxc_rc::Func(id.as_u32())));
     }
     Ok(())
+}
+
+/// Takes away the counts, and the tests of them, that a module has turned out not to need.
+pub(crate) fn infer_uniqueness(module: &mut Module, graph: &CallGraph, objects: &mut dyn Objects) {
+    if module.data.counting != Counting::Precise || !module.data.classes.values().any(|class| class.counted && !class.ctors.is_empty()) {
+        return;
+    }
+    if unique::infer(module, graph) {
+        objects.lay_out_again(&module.data);
+        unique::settle_tokens(module, graph, objects);
+    }
+    sole::mark_sole_cells(module, graph);
 }

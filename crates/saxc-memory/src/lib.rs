@@ -110,6 +110,12 @@ impl<'a> Lowering<'a> {
         counts::insert(module, graph, &*self.objects, self.options.counts)
     }
 
+    /// After [`Lowering::count`], gives the linear layout to the shared classes that are never duplicated, and
+    /// marks the cells that are known to be unique.
+    pub fn infer_uniqueness(&mut self, module: &mut Module, graph: &CallGraph) {
+        counts::infer_uniqueness(module, graph, &mut *self.objects);
+    }
+
     /// Lowers the functions of `graph`, and links the routines that they need.
     ///
     /// # Errors
@@ -158,6 +164,7 @@ fn lower(lowering: Lowering<'_>, module: &Module, graph: &CallGraph) -> Result<s
             finished.insert(function.func);
         }
     }
+    objects.finish(&mut linker, &mut lir)?;
     entry::define(&mut linker, &mut lir)?;
     places::finish(&mut linker, &mut lir)?;
     overflow::keep_output(&mut linker, &mut lir)?;

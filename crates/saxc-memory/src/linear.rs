@@ -6,11 +6,13 @@ mod cells;
 mod counting;
 mod cycles;
 mod globals;
+mod groups;
 mod header;
 mod matching;
 mod needs;
 mod shape;
 mod statics;
+mod uncounted;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
@@ -21,6 +23,7 @@ use saxc_mir::{
 
 use self::barriers::Slot;
 use self::cycles::Cycles;
+pub(crate) use self::groups::ClassGroups;
 use self::shape::Shapes;
 pub use self::statics::used_statics;
 use crate::cases::Cases;
@@ -40,6 +43,10 @@ pub(crate) struct LinearMemory<'a> {
     any_is_counted: bool,
     statics: SecondaryMap<StaticId, u32>,
     static_end: u32,
+    groups: ClassGroups,
+    /// The routines that free by type, by the first class of their group.
+    freers: FxHashMap<ClassId, Func>,
+    unwritten_freers: Vec<(ClassId, Func)>,
     /// Out-of-line allocators, by size.
     allocators: FxHashMap<u32, Func>,
     /// Memory that has been allocated for the cells that come next: its start, and the unused part.
@@ -79,6 +86,9 @@ impl<'a> LinearMemory<'a> {
             classes,
             statics: SecondaryMap::new(),
             static_end: 0,
+            groups: ClassGroups::default(),
+            freers: FxHashMap::default(),
+            unwritten_freers: Vec::new(),
             allocators: FxHashMap::default(),
             run: None,
         }
@@ -277,7 +287,27 @@ impl Objects for LinearMemory<'_> {
         fields: &[(Scalar, bool)],
         token: Option<(Local, TokenSource)>,
     ) {
-        self.trade_cell_for_fields(e, cell, ctor, fields, token);
+        match self.uncounted_class(Rep::Ptr(e.data.ctors[ctor].class)) {
+            Some(_) => self.take_apart(e, cell, ctor, fields, token),
+            None => self.trade_cell_for_fields(e, cell, ctor, fields, token),
+        }
+    }
+
+    fn unpack_sole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<(Local, TokenSource)>) {
+        self.take_apart_sole(e, cell, ctor, fields, token);
+    }
+
+    /// No counted cell holds one that has lost its count, so the cycles that there were remain.
+    fn lay_out_again(&mut self, data: &Data) {
+        for (id, class) in &data.classes {
+            self.classes[id].managed &= class.ownership == Ownership::Shared;
+        }
+        self.shapes = Shapes::new(data, self.counted);
+        self.groups = ClassGroups::new(data, |id| self.uncounted_class(Rep::Ptr(id)).is_some());
+    }
+
+    fn finish(&mut self, linker: &mut Linker<'_>, lir: &mut saxc_lir::Module) -> Result<(), Error> {
+        self.write_freers(linker, lir)
     }
 
     fn new_array(

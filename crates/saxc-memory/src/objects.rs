@@ -29,6 +29,13 @@ pub(crate) struct Construction<'a> {
     pub followed_by: &'a [CtorId],
 }
 
+impl<'a> Construction<'a> {
+    /// A whole cell, in fresh memory.
+    pub(crate) fn plain(ctor: CtorId, place: Place, fields: &'a [Scalar]) -> Self {
+        Self { ctor, place, fields, held: &[], hole: None, reuse: None, followed_by: &[] }
+    }
+}
+
 /// A dead cell of the same size class, to build in.
 pub(crate) struct Reuse<'a> {
     pub token: Local,
@@ -71,6 +78,14 @@ pub(crate) trait Objects {
 
     /// Cells of one size class can be built in each other's memory.
     fn size_class(&self, ctor: CtorId) -> u32;
+
+    /// Takes note that some classes have lost their counts.
+    fn lay_out_again(&mut self, _: &saxc_mir::Data) {}
+
+    /// Adds the routines that the functions have turned out to need.
+    fn finish(&mut self, _: &mut Linker<'_>, _: &mut saxc_lir::Module) -> Result<(), Error> {
+        Ok(())
+    }
 
     /// Adds the routines, types and static data that the functions of `graph` need.
     fn prepare(
@@ -132,6 +147,11 @@ pub(crate) trait Objects {
         fields: &[(Scalar, bool)],
         token: Option<(Local, TokenSource)>,
     );
+
+    /// The same, for a cell that is known to be unique.
+    fn unpack_sole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<(Local, TokenSource)>) {
+        self.unpack(e, cell, ctor, fields, token);
+    }
 
     /// Makes an array. It only reads the element.
     fn new_array(

@@ -65,4 +65,6 @@ pub struct Unpack {
     pub keep: Vec<bool>,
     /// Where the cell's memory goes.
     pub token: Option<Token>,
+    /// Whether the cell is known to be unique.
+    pub is_sole: bool,
 }

@@ -102,6 +102,8 @@ pub struct Class {
     /// Whether its references are counted, once any are. A linear class may be: it is never retained, but may be
     /// released.
     pub counted: bool,
+    /// The place that makes it need counts, where one is to blame.
+    pub shared_by: Site,
     /// Its constructors, immediates first.
     pub ctors: Vec<CtorId>,
     /// How many constructors have no cell. Each is the small integer of its index.
@@ -121,6 +123,7 @@ impl Class {
             nullable,
             has_identity,
             counted: false,
+            shared_by: Site::NONE,
             ctors: Vec::new(),
             immediates: 0,
         }
@@ -209,6 +212,22 @@ impl Data {
     /// Whether a scalar has one owner at a time.
     pub fn is_linear(&self, rep: Rep) -> bool {
         matches!(rep, Rep::Ptr(class) if self.classes[class].ownership == Ownership::Linear)
+    }
+
+    /// The class of each field or element that a class has, polymorphic ones aside.
+    pub fn held_classes(&self, class: ClassId) -> impl Iterator<Item = ClassId> + '_ {
+        let class = &self.classes[class];
+        let element = if let Form::Array { element, .. } = &class.form { &element[..] } else { &[] };
+        let fields = class.ctors.iter().flat_map(|&ctor| &self.ctors[ctor].fields);
+        fields.chain(element).filter_map(|&rep| if let Rep::Ptr(held) = rep { Some(held) } else { None })
+    }
+
+    /// The class of static data.
+    pub fn class_of_static(&self, id: StaticId) -> ClassId {
+        match self.statics[id] {
+            Static::Cell(ctor, _) => self.ctors[ctor].class,
+            Static::Bytes(class, _) => class,
+        }
     }
 
     /// Whether a constructor has no cell.

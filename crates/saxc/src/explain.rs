@@ -43,6 +43,12 @@ pub enum Finding {
         /// Whether it is a tail call, and so needs no stack.
         is_tail: bool,
     },
+    /// The command gives a value a second holder, and so is the reason why the cells of a type have counts.
+    #[non_exhaustive]
+    Sharing {
+        /// The type, or one that shares its layout. The value is of this type, or can hold one.
+        ty: String,
+    },
 }
 
 /// Where a new value goes.
@@ -113,6 +119,7 @@ impl fmt::Display for Finding {
                 CountOperation::Release => write!(f, "count: releases `{ty}`"),
                 CountOperation::Unpack => write!(f, "count: trades `{ty}` for its fields"),
             },
+            Self::Sharing { ty } => write!(f, "sharing: this is why `{ty}` is counted"),
             Self::ArrayMayCopy(reason) => f.write_str(match reason {
                 CopyReason::UsedAgain => "array update: may copy, since the array has another use",
                 CopyReason::OnStack => {

@@ -60,7 +60,7 @@ options! {
     /// The most bytes of linear memory that the program may use. Past it, it stops with `out of memory`.
     max_memory: Option<u64> = None,
 
-    /// Whether to run the optional passes. Off, it overrides the four switches below; tail calls still run
+    /// Whether to run the optional passes. Off, it overrides the switches below; tail calls still run
     /// in constant space.
     optimise: bool = true,
     /// Whether to copy polymorphic procs for their type arguments, within a size budget. Off, there is one
@@ -68,6 +68,8 @@ options! {
     specialise: bool = true,
     /// Whether shared allocations that never escape go on the stack.
     infer_stack: bool = true,
+    /// Whether shared types whose values are never duplicated lose their counts.
+    infer_uniqueness: bool = true,
     /// Whether parameters that are only inspected are borrowed, and not counted.
     borrow: bool = true,
     /// Whether a cell that dies is reused for the next of its size.

@@ -95,7 +95,8 @@ impl Pipeline<'_> {
         };
         let mut mir = saxc_flatten::flatten(input, data);
         mir.infer_effects();
-        self.verified(Stage::Mir, "flatten", &mir)?;
+        self.show(Stage::Mir, || mir.to_string())?;
+        verified("flatten", &mir)?;
         // Memory that is used again need not be faulted in.
         drop((layout, closures, stack));
         if !matches!(self.goal, Goal::Survey(_)) && self.sources.is_none() {
@@ -109,7 +110,13 @@ impl Pipeline<'_> {
         let graph = CallGraph::new(&mir);
         let mut lowering = Lowering::new(&mir.data, model, self.lowering_options());
         internal(lowering.count(&mut mir, &graph))?;
-        self.verified(Stage::Counts, "counts", &mir)?;
+        verified("counts", &mir)?;
+        // Whether a class is ever duplicated depends on the whole program, so no promise may rest on it.
+        if self.options.optimise && self.options.infer_uniqueness && self.goal != Goal::Survey(Promises::Judged) {
+            lowering.infer_uniqueness(&mut mir, &graph);
+            verified("uniqueness", &mir)?;
+        }
+        self.show(Stage::Counts, || mir.to_string())?;
 
         lowering.origins = self.sources.zip(inlinings).map(|(sources, inlinings)| Origins {
             profile: self.options.profile,
@@ -170,12 +177,6 @@ impl Pipeline<'_> {
 
     fn show(&self, stage: Stage, listing: impl FnOnce() -> String) -> ControlFlow<Stop> {
         if self.goal == Goal::Listing(stage) { Break(Stop::Listing(listing())) } else { Continue(()) }
-    }
-
-    fn verified(&self, stage: Stage, pass: &str, mir: &saxc_mir::Module) -> ControlFlow<Stop> {
-        self.show(stage, || mir.to_string())?;
-        let verdict = if cfg!(debug_assertions) { saxc_mir::verify(mir) } else { Ok(()) };
-        internal(verdict.map_err(|error| format!("the pass `{pass}` broke a rule of MIR {error}")))
     }
 
     /// Also returns the procs to print, unless the program is only a library.
@@ -254,6 +255,11 @@ impl Pipeline<'_> {
         (spills.spill_once, spills.lazy_restore) = (has(Spills::Once), has(Spills::Lazy));
         lowering
     }
+}
+
+fn verified(pass: &str, mir: &saxc_mir::Module) -> ControlFlow<Stop> {
+    let verdict = if cfg!(debug_assertions) { saxc_mir::verify(mir) } else { Ok(()) };
+    internal(verdict.map_err(|error| format!("the pass `{pass}` broke a rule of MIR {error}")))
 }
 
 fn internal<T>(result: Result<T, impl std::fmt::Display>) -> ControlFlow<Stop, T> {

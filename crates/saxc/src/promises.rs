@@ -62,7 +62,7 @@ impl Promise {
             Finding::Allocation(placement) => self == Self::NoAlloc && *placement != Placement::Reused,
             Finding::ArrayMayCopy(_) => self == Self::NoAlloc,
             Finding::RecursiveCall { is_tail, .. } => self == Self::ConstantStack && !is_tail,
-            Finding::Count { .. } => false,
+            Finding::Count { .. } | Finding::Sharing { .. } => false,
         }
     }
 

@@ -40,6 +40,9 @@ pub(super) struct Flags {
     /// Keep shared allocations on the heap even if they never escape
     #[arg(long, help_heading = "Optimisations")]
     no_infer: bool,
+    /// Keep the counts of shared types even if their values are never duplicated
+    #[arg(long, help_heading = "Optimisations")]
+    no_unique: bool,
     /// Own every parameter
     #[arg(long, help_heading = "Optimisations")]
     no_borrow: bool,
@@ -91,6 +94,7 @@ impl Flags {
             .max_memory(self.max_memory)
             .specialise(!self.no_specialise)
             .infer_stack(!self.no_infer)
+            .infer_uniqueness(!self.no_unique)
             .borrow(!self.no_borrow)
             .reuse(!self.no_reuse)
             .skipped_passes(self.skip_pass.clone())
@@ -125,6 +129,7 @@ impl Flags {
             (self.level == 0, "-O0"),
             (self.no_specialise, "--no-specialise"),
             (self.no_infer, "--no-infer"),
+            (self.no_unique, "--no-unique"),
             (self.no_borrow, "--no-borrow"),
             (self.no_reuse, "--no-reuse"),
             (!self.skip_pass.is_empty(), "--skip-pass"),

@@ -105,7 +105,7 @@ fn spell(function: &Function, edit: &Edit) -> Inst {
         Edit::Unpack { cell, project, ref keep, token: number } => {
             let project = inst_at(function, project);
             let Op::Project(ctor) = project.op else { unreachable!("only a projected cell is unpacked") };
-            let unpack = Unpack { ctor, keep: keep.clone(), token: number.map(token) };
+            let unpack = Unpack { ctor, keep: keep.clone(), token: number.map(token), is_sole: false };
             (
                 Op::Unpack(Box::new(unpack)),
                 std::iter::once(value(cell)).chain(project.results.iter().copied()).collect(),

@@ -113,7 +113,10 @@ impl Lowerer<'_, '_> {
                 let fields: Vec<_> = args[1..].iter().copied().zip(unpack.keep.iter().copied()).collect();
                 let token =
                     unpack.token.map(|token| (self.tokens[token], self.function.tokens[token].source));
-                objects.unpack(e, operands[0], unpack.ctor, &fields, token);
+                match unpack.is_sole {
+                    true => objects.unpack_sole(e, operands[0], unpack.ctor, &fields, token),
+                    false => objects.unpack(e, operands[0], unpack.ctor, &fields, token),
+                }
             }
             Op::FreeToken(token) => {
                 self.with_token(token, |this, reuse| this.objects.free_token(&mut this.e, &reuse))

@@ -74,6 +74,9 @@ impl LinearMemory<'_> {
         if !self.counted {
             return;
         }
+        if let (Some(class), Operand::Local(_)) = (self.uncounted_class(value.rep), value.operand) {
+            return self.free_by_type(e, class, value.operand);
+        }
         self.if_counted(e, value, |this, e, reference| {
             if e.compact {
                 return drop(e.call(Runtime::Release, &[reference]));
@@ -119,16 +122,7 @@ impl LinearMemory<'_> {
             Some((token, TokenSource::UniqueOrCopy)) => {
                 e.code.mark_cold();
                 let fields: Vec<Scalar> = fields.iter().map(|field| field.0).collect();
-                let cell = Construction {
-                    ctor,
-                    place: Place::Heap,
-                    fields: &fields,
-                    held: &[],
-                    hole: None,
-                    reuse: None,
-                    followed_by: &[],
-                };
-                let copy = self.build_cell(e, &cell);
+                let copy = self.build_cell(e, &Construction::plain(ctor, Place::Heap, &fields));
                 e.code.assign(token, copy);
             }
             Some((token, _)) => e.code.assign(token, 0),
@@ -137,12 +131,18 @@ impl LinearMemory<'_> {
         e.code.jump(done);
 
         e.code.switch_to(unique);
-        fields.iter().filter(|field| !field.1).for_each(|field| self.release(e, field.0));
+        self.take_apart_sole(e, cell, ctor, fields, token);
+        e.code.join(done);
+    }
+
+    pub(super) fn take_apart_sole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<(Local, TokenSource)>) {
+        for field in fields.iter().filter(|field| !field.1) {
+            self.release(e, field.0);
+        }
         if let Some((_, TokenSource::UniqueOrCopy)) = token {
             e.count_reuse();
         }
         self.consume(e, cell, ctor, token.map(|token| token.0));
-        e.code.join(done);
     }
 
     /// Hands a reference that a stack cell holds to the current region.

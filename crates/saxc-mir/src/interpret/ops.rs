@@ -87,6 +87,9 @@ impl Machine<'_> {
 
     fn unpack(&mut self, unpack: &Unpack, cell: Scalar) -> Step {
         let (fields, is_unique) = (self.heap.fields(cell, unpack.ctor)?.clone(), self.heap.is_unique(cell)?);
+        if unpack.is_sole && !is_unique {
+            return Err(Stop::Trap("a cell that is taken to be unique is not"));
+        }
         for (field, &is_kept) in fields.into_iter().zip(&unpack.keep) {
             match (is_unique, is_kept) {
                 (true, false) => self.heap.release(field)?,

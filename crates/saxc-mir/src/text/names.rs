@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{ClassId, Constant, CtorId, Data, FuncId, Rep, Scope, Static};
+use crate::{ClassId, Constant, CtorId, Data, FuncId, Rep, Scope};
 
 /// The longest name of a class that is used as its word.
 const LONGEST: usize = 24;
@@ -107,19 +107,12 @@ impl Names {
                 Some(ctor) => self.ctor(data, ctor),
                 None => format!("{}#{bits}", self.rep(rep)),
             },
-            (_, Constant::Static(id)) if rep == static_rep(data, &data.statics()[id]) => id.to_string(),
+            (_, Constant::Static(id)) if rep == Rep::Ptr(data.class_of_static(id)) => id.to_string(),
             (_, Constant::Static(id)) => format!("{}#{id}", self.rep(rep)),
             (_, Constant::TagOf(rep)) => format!("tag({})", self.rep(rep)),
             (_, Constant::Undefined) => format!("{}#undefined", self.rep(rep)),
         }
     }
-}
-
-pub(super) fn static_rep(data: &Data, value: &Static) -> Rep {
-    Rep::Ptr(match *value {
-        Static::Cell(ctor, _) => data.ctors[ctor].class,
-        Static::Bytes(class, _) => class,
-    })
 }
 
 pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {

@@ -66,9 +66,10 @@ pub(super) fn spell(op: &Op, names: &Names, data: &Data) -> String {
             Host::Release => "host release".into(),
         },
         Op::Unpack(unpack) => {
+            let name = if unpack.is_sole { "unpack_sole" } else { "unpack" };
             let keep: String = unpack.keep.iter().map(|&kept| if kept { '+' } else { '-' }).collect();
             let token = unpack.token.map_or(String::new(), |token| format!(" {token}"));
-            format!("unpack {} keep{keep}{token}", ctor(unpack.ctor))
+            format!("{name} {} keep{keep}{token}", ctor(unpack.ctor))
         }
         Op::FreeToken(token) => format!("free {token}"),
         plain => word_for(&PLAIN, plain).into(),
@@ -122,12 +123,12 @@ pub(super) fn read(name: &str, line: &mut Line<'_>, symbols: &Symbols<'_>) -> Pa
         "call" => Op::Call(symbols.function(line.word()?)?),
         "import" => Op::Import(ImportId::from_u32(line.number()?.min(u32::MAX - 1))),
         "host" => Op::Host(Box::new(host(line, symbols)?)),
-        "unpack" => {
+        "unpack" | "unpack_sole" => {
             let ctor = symbols.ctor(line.word()?)?;
             let keep =
                 line.word()?.strip_prefix("keep").ok_or("expected `keep`, with `+` or `-` for each field")?;
             let token = line.next_word().map(token).transpose()?;
-            Op::Unpack(Box::new(Unpack { ctor, keep: keep.chars().map(|sign| sign == '+').collect(), token }))
+            Op::Unpack(Box::new(Unpack { ctor, keep: keep.chars().map(|sign| sign == '+').collect(), token, is_sole: name == "unpack_sole" }))
         }
         "free" => Op::FreeToken(token(line.word()?)?),
         _ => {

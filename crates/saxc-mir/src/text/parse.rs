@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use self::function::FunctionParser;
 use super::lexer::{CURLY, Line, Parsed, ROUND, SQUARE};
-use super::names::static_rep;
 use super::{OWNERSHIPS, PLAIN_FORMS, class_flags, meaning_of};
 use crate::{
     Class, ClassId, Constant, Counting, Ctor, CtorId, Data, Export, Form, FuncId, Import, Module, Rep,
@@ -114,7 +113,7 @@ impl<'a> Symbols<'a> {
         } else if let Some(number) = word.parse::<f64>().ok().filter(|number| number.is_finite()) {
             bits(Rep::F64, number.to_bits())
         } else if let Some(&id) = self.statics.get(word) {
-            Ok((static_rep(data, &data.statics()[id]), Constant::Static(id)))
+            Ok((Rep::Ptr(data.class_of_static(id)), Constant::Static(id)))
         } else if word == "tag" {
             let [rep] = self.reps(line)?[..] else { return Err("a tag is of one representation".into()) };
             Ok((Rep::I32, Constant::TagOf(rep)))

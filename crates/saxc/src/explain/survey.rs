@@ -4,7 +4,7 @@ use cranelift_entity::{EntityRef, EntitySet};
 use rustc_hash::FxHashMap;
 use saxc_core::{Builtin, CmdId, CmdKind, Literal, ProcId, TypeVar};
 use saxc_mir::{
-    CallGraph, Counting, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, TokenSource,
+    CallGraph, Counting, Form, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, TokenSource,
 };
 
 use super::{CopyReason, CountOperation, Finding, Placement, Remark, copies};
@@ -39,6 +39,12 @@ pub(crate) fn remarks(planned: &Planned) -> Vec<Remark> {
             _ => continue,
         };
         remarks.push(Remark { span: cmd.span, finding: Finding::Allocation(placement) });
+    }
+    for class in planned.mir.data.classes.values().filter(|it| matches!(it.form, Form::Sum | Form::Closure)) {
+        if let Some(cmd) = Some(class.shared_by).filter(|&site| site != Site::NONE) {
+            let span = planned.program.cmds[CmdId::from_u32(cmd.0)].span;
+            remarks.push(Remark { span, finding: Finding::Sharing { ty: class.name.clone() } });
+        }
     }
     remarks.sort_unstable();
     remarks.dedup();
@@ -113,6 +119,7 @@ impl<'a> Survey<'a> {
         let data = &self.planned.mir.data;
         let operation = match inst.op {
             _ if data.counting != Counting::Precise => return None,
+            _ if inst.args.first().is_some_and(|&value| data.is_linear(function.rep(value))) => return None,
             Op::Retain => CountOperation::Retain,
             Op::Release => CountOperation::Release,
             Op::Unpack(_) => CountOperation::Unpack,
