@@ -43,6 +43,8 @@ struct Checker<'a> {
     /// For each value, whether it is counted, and then whether it is linear.
     is_counted: Vec<bool>,
     is_linear: Vec<bool>,
+    /// The results of arithmetic.
+    computed: EntitySet<Value>,
     sets: Sets,
     state: State,
     /// The references that values hold beyond their first. There are none from one block to the next.
@@ -66,6 +68,7 @@ pub(super) fn check(scope: Scope<'_>, function: &Function, cfg: &Cfg) -> Result<
         function,
         is_counted: values().map(|value| is_variable(value) && is_counted(value)).collect(),
         is_linear: values().map(|value| is_variable(value) && is_linear(value)).collect(),
+        computed: EntitySet::new(),
         sets: Sets::new(),
         state: State::default(),
         extra: FxHashMap::default(),
@@ -184,6 +187,7 @@ impl Checker<'_> {
 
     fn results(&mut self, inst: &Inst) {
         match inst.op {
+            Op::Prim(_) => drop(self.computed.insert(inst.results[0])),
             Op::Project(_) => {
                 let cell = inst.args[0];
                 let lender = match self.function.as_constant(cell) {
@@ -251,6 +255,10 @@ impl Checker<'_> {
     /// The state on the way to a successor, with what a switch has found out.
     fn along_edge(&mut self, end: &Terminator, position: usize) -> State {
         let mut state = self.state;
+        // The tag of an unboxed sum may say that a scalar beside it is not in use.
+        if matches!(*end, Terminator::Switch(tag, _) if self.function.rep(tag) == Rep::I32 && !self.computed.contains(tag)) {
+            state.with_cell = Set::EMPTY;
+        }
         if let Terminator::Switch(value, cases) = end
             && let (Rep::Ptr(class), Case::Is(index)) = (self.function.rep(*value), cases[position].0)
             && self.is_tracked(*value)
