@@ -5,7 +5,8 @@ use saxc_core::Interface;
 
 /// The text of the module, and what it prints. It must verify, and run without a trap or a leak.
 fn flatten(text: &str) -> (String, String) {
-    let program = saxc_check::check(&saxc_parse::parse(text, saxc_ast::FileId(0)).unwrap(), Dialect::Default).unwrap();
+    let program =
+        saxc_check::check(&saxc_parse::parse(text, saxc_ast::FileId(0)).unwrap(), Dialect::Default).unwrap();
     let entries = program.entry_points(false);
     let done = saxc_poly::specialise(program, &entries, saxc_poly::Options::with_budget(0)).unwrap();
     let (mut program, entries) = (done.program, done.roots);
@@ -20,6 +21,7 @@ fn flatten(text: &str) -> (String, String) {
         closures: &closures,
         stack: &saxc_poly::stack_plan(&program, &closures, false),
         code_references: false,
+        traces: false,
     };
     let mut module = saxc_flatten::flatten(input, data);
     module.infer_effects();
@@ -47,14 +49,21 @@ fn head_of_list(mode: &str) -> String {
 
 #[test]
 fn a_linear_cell_is_opened_and_a_shared_one_projected() {
-    assert!(head_of_list("@lin").contains("open list.cons") && !head_of_list("@lin").contains("project list"));
-    assert!(head_of_list("@shared").contains("project list.cons") && !head_of_list("@shared").contains("open list"));
+    assert!(
+        head_of_list("@lin").contains("open list.cons") && !head_of_list("@lin").contains("project list")
+    );
+    assert!(
+        head_of_list("@shared").contains("project list.cons")
+            && !head_of_list("@shared").contains("open list")
+    );
 }
 
 #[test]
 fn stack_data_is_declared_pushed_and_popped() {
     let text = head_of_list("@stack");
-    for part in ["fn head(v0: list second_class)", "fn main() -> (i32) pushes", "push list.cons", "= mark()", "pop("] {
+    for part in
+        ["fn head(v0: list second_class)", "fn main() -> (i32) pushes", "push list.cons", "= mark()", "pop("]
+    {
         assert!(text.contains(part), "{part} in {text}");
     }
     assert!(!head_of_list("@shared").contains("mark"));

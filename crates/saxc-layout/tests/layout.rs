@@ -6,7 +6,8 @@ use saxc_mir::{Data, Ownership, Rep};
 
 /// The scalars of `main`'s result, and the classes of the program.
 fn lay_out(text: &str, options: Options) -> (Vec<Rep>, Data) {
-    let program = saxc_check::check(&saxc_parse::parse(text, saxc_ast::FileId(0)).unwrap(), Dialect::Default).unwrap();
+    let program =
+        saxc_check::check(&saxc_parse::parse(text, saxc_ast::FileId(0)).unwrap(), Dialect::Default).unwrap();
     let entries = program.entry_points(false);
     let done = saxc_poly::specialise(program, &entries, saxc_poly::Options::with_budget(0)).unwrap();
     let (mut program, main) = (done.program, done.roots[0]);
@@ -39,8 +40,11 @@ fn a_small_sum_is_a_tag_and_its_payloads_overlaid() {
 
 #[test]
 fn a_list_is_an_immediate_or_a_cell_of_its_mode() {
-    for (mode, ownership) in [("@lin", Ownership::Linear), ("@shared", Ownership::Shared), ("@stack", Ownership::Stack)] {
-        let (reps, data) = of_type("type list = +{'nil : 1, 'cons : int * list}", &format!("{mode} list"), unboxing());
+    for (mode, ownership) in
+        [("@lin", Ownership::Linear), ("@shared", Ownership::Shared), ("@stack", Ownership::Stack)]
+    {
+        let (reps, data) =
+            of_type("type list = +{'nil : 1, 'cons : int * list}", &format!("{mode} list"), unboxing());
         let [Rep::Ptr(id)] = reps[..] else { panic!("{reps:?}") };
         let class = &data.classes[id];
         assert_eq!((class.ownership, class.immediates), (ownership, 1));
@@ -51,9 +55,13 @@ fn a_list_is_an_immediate_or_a_cell_of_its_mode() {
 #[test]
 fn what_polymorphic_code_is_given_is_one_scalar() {
     let through = |ty: &str| {
-        let text = format!("proc same[a] (d : a) (x : a) = id d x  proc main (d : {ty}) = cut x : {ty} call main x call same[{ty}] d x");
+        let text = format!(
+            "proc same[a] (d : a) (x : a) = id d x  proc main (d : {ty}) = cut x : {ty} call main x call same[{ty}] d x"
+        );
         lay_out(&text, unboxing())
     };
-    assert!(matches!(through("int * int"), (reps, data) if matches!(reps[..], [Rep::Ptr(_)]) && !data.wide_any));
+    assert!(
+        matches!(through("int * int"), (reps, data) if matches!(reps[..], [Rep::Ptr(_)]) && !data.wide_any)
+    );
     assert!(matches!(through("f64"), (reps, data) if reps == [Rep::F64] && data.wide_any));
 }

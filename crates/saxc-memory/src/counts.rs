@@ -43,7 +43,9 @@ pub(crate) fn insert(
 
 /// Takes away the counts, and the tests of them, that a module has turned out not to need.
 pub(crate) fn infer_uniqueness(module: &mut Module, graph: &CallGraph, objects: &mut dyn Objects) {
-    if module.data.counting != Counting::Precise || !module.data.classes.values().any(|class| class.counted && !class.ctors.is_empty()) {
+    if module.data.counting != Counting::Precise
+        || !module.data.classes.values().any(|class| class.counted && !class.ctors.is_empty())
+    {
         return;
     }
     if unique::infer(module, graph) {

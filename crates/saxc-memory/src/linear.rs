@@ -293,7 +293,14 @@ impl Objects for LinearMemory<'_> {
         }
     }
 
-    fn unpack_sole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<(Local, TokenSource)>) {
+    fn unpack_sole(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        cell: Operand,
+        ctor: CtorId,
+        fields: &[(Scalar, bool)],
+        token: Option<(Local, TokenSource)>,
+    ) {
         self.take_apart_sole(e, cell, ctor, fields, token);
     }
 

@@ -149,7 +149,14 @@ pub(crate) trait Objects {
     );
 
     /// The same, for a cell that is known to be unique.
-    fn unpack_sole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<(Local, TokenSource)>) {
+    fn unpack_sole(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        cell: Operand,
+        ctor: CtorId,
+        fields: &[(Scalar, bool)],
+        token: Option<(Local, TokenSource)>,
+    ) {
         self.unpack(e, cell, ctor, fields, token);
     }
 

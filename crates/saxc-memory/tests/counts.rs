@@ -50,9 +50,9 @@ fn listing(body: &str) -> String {
     counted(body, &mut Rc::default()).to_string()
 }
 
-const READ_AND_UPDATE: &str =
-    "l: list = call build(3); a: i32 = call head(l); k: list = call bump(l); b: i32 = call head(k); c: i32 = call head(k); print_number(b)";
-const UPDATE_A_COPY: &str = "l: list = call build(3); k: list = call bump(l); a: i32 = call head(l); print_number(a)";
+const READ_AND_UPDATE: &str = "l: list = call build(3); a: i32 = call head(l); k: list = call bump(l); b: i32 = call head(k); c: i32 = call head(k); print_number(b)";
+const UPDATE_A_COPY: &str =
+    "l: list = call build(3); k: list = call bump(l); a: i32 = call head(l); print_number(a)";
 
 #[test]
 fn a_reader_borrows_and_an_update_reuses() {
@@ -71,7 +71,9 @@ fn a_class_loses_its_counts_only_if_nothing_is_duplicated() {
 #[test]
 fn only_a_cell_that_nothing_retains_is_taken_apart_without_a_test() {
     assert!(!listing(UPDATE_A_COPY).contains("unpack_sole"));
-    let text = listing("l: list = call build(3); c: list = new list.cons(0, l); k: list = call bump(c); m: list = opaque(l)");
+    let text = listing(
+        "l: list = call build(3); c: list = new list.cons(0, l); k: list = call bump(c); m: list = opaque(l)",
+    );
     assert!(text.contains("class list sum shared counted") && text.contains("unpack_sole"), "{text}");
 }
 
@@ -79,6 +81,9 @@ fn only_a_cell_that_nothing_retains_is_taken_apart_without_a_test() {
 fn a_collector_needs_no_counts_of_constructors() {
     for model in [&mut Copying::default() as &mut dyn MemoryModel, &mut WasmGc::default()] {
         let text = counted(UPDATE_A_COPY, model).to_string();
-        assert!(text.starts_with("counting sharing") && !text.contains("retain") && !text.contains("release"), "{text}");
+        assert!(
+            text.starts_with("counting sharing") && !text.contains("retain") && !text.contains("release"),
+            "{text}"
+        );
     }
 }

@@ -256,7 +256,8 @@ mod tests {
     fn the_pass_that_breaks_a_function_is_named_and_the_rest_do_not_run() {
         let text = "class list sum linear { cons(i32) }\nstart f\nfn f() -> () allocates {\nb0:\nc: list = new list.cons(1)
                     h: i32 = open list.cons(c)\nreturn ()\n}";
-        let (mut module, settings) = (saxc_mir::text::parse(text).unwrap(), Settings { verify: true, ..Settings::default() });
+        let (mut module, settings) =
+            (saxc_mir::text::parse(text).unwrap(), Settings { verify: true, ..Settings::default() });
         let mut driver = Driver::new(&mut module, &settings);
         driver.edit(FuncId::from_u32(0), |function, context| {
             function.blocks[Function::ENTRY].insts.pop();

@@ -112,7 +112,10 @@ impl Pipeline<'_> {
         internal(lowering.count(&mut mir, &graph))?;
         verified("counts", &mir)?;
         // Whether a class is ever duplicated depends on the whole program, so no promise may rest on it.
-        if self.options.optimise && self.options.infer_uniqueness && self.goal != Goal::Survey(Promises::Judged) {
+        if self.options.optimise
+            && self.options.infer_uniqueness
+            && self.goal != Goal::Survey(Promises::Judged)
+        {
             lowering.infer_uniqueness(&mut mir, &graph);
             verified("uniqueness", &mir)?;
         }

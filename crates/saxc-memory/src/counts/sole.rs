@@ -70,7 +70,9 @@ impl Doubts {
     fn exit(&mut self, module: &Module, id: FuncId, end: &Terminator) {
         let function = &module.functions[id];
         match *end {
-            Terminator::Jump(target, ref args) => self.pass(module, (id, args), (id, &function.blocks[target].params)),
+            Terminator::Jump(target, ref args) => {
+                self.pass(module, (id, args), (id, &function.blocks[target].params))
+            }
             Terminator::Return(ref values) => {
                 for (position, &value) in values.iter().enumerate() {
                     self.flow(function, (id, value), self.result(module, id, position));
@@ -79,7 +81,8 @@ impl Doubts {
             Terminator::TailCall(callee, ref args) => {
                 self.pass(module, (id, args), (callee, module.functions[callee].params()));
                 for position in 0..function.results.len() {
-                    self.edges.push((self.result(module, callee, position), self.result(module, id, position)));
+                    self.edges
+                        .push((self.result(module, callee, position), self.result(module, id, position)));
                 }
             }
             _ => {}

@@ -7,7 +7,8 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use saxc_mir::{
-    CallGraph, Class, ClassId, Data, Form, Function, Module, Op, Ownership, Place, Rep, Site, Token, TokenSource,
+    CallGraph, Class, ClassId, Data, Form, Function, Module, Op, Ownership, Place, Rep, Site, Token,
+    TokenSource,
 };
 
 use crate::linear::{ClassGroups, used_statics};
@@ -23,7 +24,8 @@ pub(super) fn infer(module: &mut Module, graph: &CallGraph) -> bool {
     let groups = ClassGroups::new(data, |class| is_candidate(data, &data.classes[class]));
     for (id, class) in &data.classes {
         let is_uncounted = class.ownership == Ownership::Linear && !class.counted;
-        if !is_uncounted && !(is_candidate(data, class) && groups.can_be_freed_by_type(id)) {
+        let could_be = is_candidate(data, class) && groups.can_be_freed_by_type(id);
+        if !is_uncounted && !could_be {
             sharing.share(id, Site::NONE);
         }
     }

@@ -135,7 +135,14 @@ impl LinearMemory<'_> {
         e.code.join(done);
     }
 
-    pub(super) fn take_apart_sole(&mut self, e: &mut Emitter<'_, '_>, cell: Operand, ctor: CtorId, fields: &[(Scalar, bool)], token: Option<(Local, TokenSource)>) {
+    pub(super) fn take_apart_sole(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        cell: Operand,
+        ctor: CtorId,
+        fields: &[(Scalar, bool)],
+        token: Option<(Local, TokenSource)>,
+    ) {
         for field in fields.iter().filter(|field| !field.1) {
             self.release(e, field.0);
         }

@@ -64,7 +64,8 @@ impl LinearMemory<'_> {
         token: Option<(Local, TokenSource)>,
     ) {
         let done = self.classes[e.data.ctors[ctor].class].has_static_cells.then(|| {
-            let (on_heap, own, fixed, done) = (self.is_on_heap(e, cell), e.code.block(), e.code.cold_block(), e.code.block());
+            let (on_heap, own, fixed, done) =
+                (self.is_on_heap(e, cell), e.code.block(), e.code.cold_block(), e.code.block());
             e.code.branch(on_heap, own, fixed);
             e.code.switch_to(fixed);
             match token {
@@ -102,7 +103,10 @@ impl LinearMemory<'_> {
         let (on_heap, cell) = (self.is_on_heap(e, value.into()), e.code.block());
         e.code.branch(on_heap, cell, walk.resume);
         e.code.switch_to(cell);
-        let classes = Cases { listed: (0..group.len() as u32).map(|position| (position, e.code.block())).collect(), otherwise: None };
+        let classes = Cases {
+            listed: (0..group.len() as u32).map(|position| (position, e.code.block())).collect(),
+            otherwise: None,
+        };
         classes.branch_on(&mut e.code, class.into());
         for &(position, block) in &classes.listed {
             e.code.switch_to(block);
@@ -119,7 +123,12 @@ impl LinearMemory<'_> {
         emitter.finish().map(drop)
     }
 
-    fn switch_on_cell(&mut self, e: &mut Emitter<'_, '_>, class: ClassId, cell: Local) -> Vec<(CtorId, Block)> {
+    fn switch_on_cell(
+        &mut self,
+        e: &mut Emitter<'_, '_>,
+        class: ClassId,
+        cell: Local,
+    ) -> Vec<(CtorId, Block)> {
         let ctors = e.data.classes[class].ctors.iter().filter(|&&ctor| !e.data.is_immediate(ctor));
         let blocks: Vec<(CtorId, Block)> = ctors.map(|&ctor| (ctor, e.code.block())).collect();
         let listed = blocks.iter().map(|&(ctor, block)| (e.data.ctors[ctor].index, block)).collect();

@@ -128,7 +128,12 @@ pub(super) fn read(name: &str, line: &mut Line<'_>, symbols: &Symbols<'_>) -> Pa
             let keep =
                 line.word()?.strip_prefix("keep").ok_or("expected `keep`, with `+` or `-` for each field")?;
             let token = line.next_word().map(token).transpose()?;
-            Op::Unpack(Box::new(Unpack { ctor, keep: keep.chars().map(|sign| sign == '+').collect(), token, is_sole: name == "unpack_sole" }))
+            Op::Unpack(Box::new(Unpack {
+                ctor,
+                keep: keep.chars().map(|sign| sign == '+').collect(),
+                token,
+                is_sole: name == "unpack_sole",
+            }))
         }
         "free" => Op::FreeToken(token(line.word()?)?),
         _ => {

@@ -256,7 +256,8 @@ impl Checker<'_> {
     fn along_edge(&mut self, end: &Terminator, position: usize) -> State {
         let mut state = self.state;
         // The tag of an unboxed sum may say that a scalar beside it is not in use.
-        if matches!(*end, Terminator::Switch(tag, _) if self.function.rep(tag) == Rep::I32 && !self.computed.contains(tag)) {
+        if matches!(*end, Terminator::Switch(tag, _) if self.function.rep(tag) == Rep::I32 && !self.computed.contains(tag))
+        {
             state.with_cell = Set::EMPTY;
         }
         if let Terminator::Switch(value, cases) = end

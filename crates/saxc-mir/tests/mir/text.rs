@@ -39,7 +39,8 @@ fn what_is_printed_parses_and_prints_the_same() {
     let printed = parse(EVERYTHING).unwrap().to_string();
     assert_eq!(parse(&printed).unwrap().to_string(), printed);
     let sorted = |text: &str| {
-        let mut words: Vec<String> = text.split_whitespace().map(|it| it.replace(char::is_numeric, "")).collect();
+        let mut words: Vec<String> =
+            text.split_whitespace().map(|it| it.replace(char::is_numeric, "")).collect();
         words.sort();
         words
     };

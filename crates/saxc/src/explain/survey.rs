@@ -4,7 +4,8 @@ use cranelift_entity::{EntityRef, EntitySet};
 use rustc_hash::FxHashMap;
 use saxc_core::{Builtin, CmdId, CmdKind, Literal, ProcId, TypeVar};
 use saxc_mir::{
-    CallGraph, Counting, Form, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator, TokenSource,
+    CallGraph, Counting, Form, FuncId, Function, Host, Inst, Op, Place, Rep, Role, Site, Terminator,
+    TokenSource,
 };
 
 use super::{CopyReason, CountOperation, Finding, Placement, Remark, copies};
