@@ -70,8 +70,9 @@ let set_uint16_ne = set_uint16_le and set_int16_ne = set_uint16_le
 let set_int32_ne = set_int32_le and set_int64_ne = set_int64_le
 
 let _encode encode size put b i u =
-  _room b i 0;
+  _room b i 1;
   if i + size u > length b then 0 else (encode (fun offset unit -> put b (i + offset) unit) u; size u)
-let set_utf_8_uchar b i u = _encode Utf.encode_8 Uchar.utf_8_byte_length set_uint8 b i u
+let set_utf_8_uchar b i u =
+  if i = length b && Uchar.utf_8_byte_length u > 1 then 0 else _encode Utf.encode_8 Uchar.utf_8_byte_length set_uint8 b i u
 let set_utf_16le_uchar b i u = _encode Utf.encode_16 Uchar.utf_16_byte_length set_uint16_le b i u
 let set_utf_16be_uchar b i u = _encode Utf.encode_16 Uchar.utf_16_byte_length set_uint16_be b i u

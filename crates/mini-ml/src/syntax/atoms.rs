@@ -40,7 +40,7 @@ impl<'s> Parser<'s> {
         let mut expr = self.atom()?;
         loop {
             let kind = match *self.peek() {
-                Token::Word(".") if self.word_at(1) == "{" => return Err(self.outside("big arrays")),
+                Token::Word(".") if self.word_at(1) == "{" => self.big_index(expr, assignable)?,
                 Token::Word(".") if matches!(self.word_at(1), "(" | "[") => self.index(expr, assignable)?,
                 Token::Word(".") => {
                     self.skip(1);
@@ -81,6 +81,23 @@ impl<'s> Parser<'s> {
             Path::library("Predefined", predefined, span)
         };
         Ok(Expr::var(path).apply(args, span).kind)
+    }
+
+    fn big_index(&mut self, subject: Expr<'s>, assignable: bool) -> Result<ExprKind<'s>> {
+        let span = subject.span;
+        self.skip(2);
+        let index = self.sequence_before("}")?;
+        let indices = match index.kind {
+            ExprKind::Tuple(indices) => indices,
+            _ => vec![index],
+        };
+        let Some(module) = ["Array1", "Array2", "Array3"].get(indices.len() - 1) else {
+            return Err(self.outside("big arrays of more than three dimensions"));
+        };
+        let value = self.assigned(assignable)?;
+        let mut path = Path::library("Bigarray", if value.is_some() { "set" } else { "get" }, span);
+        path.modules.push(Step::new(module));
+        Ok(Expr::var(path).apply([subject].into_iter().chain(indices).chain(value), span).kind)
     }
 
     fn custom_index(&mut self, subject: Expr<'s>, sign: &str, assignable: bool) -> Result<ExprKind<'s>> {
