@@ -1,4 +1,4 @@
-//! `cargo xtask bench`: whole processes, compilation included, in turn with their peers.
+//! `cargo xtask bench`: whole processes, in turn with their peers.
 
 mod chart;
 mod entrant;
@@ -28,7 +28,13 @@ pub struct Bench {
     /// Also time the C target, compiled beforehand with `cc -O2`
     #[arg(long)]
     c: bool,
-    /// Also time `saxc run` with these flags added, as in `--with="--no-reuse"`; may be repeated
+    /// Also time the module that Binaryen's `wasm-opt -O3` makes of ours, built beforehand
+    #[arg(long)]
+    wasm_opt: bool,
+    /// Leave out the column with this label, as in `--without js_of_ocaml`; may be repeated
+    #[arg(long, value_name = "LABEL")]
+    without: Vec<String>,
+    /// Also time it with these flags added, as in `--with="--no-reuse"`; may be repeated
     #[arg(long, value_name = "FLAGS", allow_hyphen_values = true)]
     with: Vec<String>,
     /// Draw the first suite's ratios as an SVG file
@@ -44,6 +50,9 @@ impl Bench {
             programs.retain(|program| self.selects(&suite, &tools::stem(program)));
             if !programs.is_empty() {
                 self.add_columns(&mut suite);
+                if suite.columns.len() < 2 {
+                    return Err(format!("`--without` leaves nothing to compare in {}", suite.name).into());
+                }
                 chosen.push((suite, programs));
             }
         }
@@ -53,7 +62,7 @@ impl Bench {
         let uses_ml = chosen
             .iter()
             .flat_map(|(suite, _)| &suite.columns)
-            .any(|column| matches!(column.how, How::MiniMl));
+            .any(|column| matches!(column.how, How::MiniMl | How::MiniMlBuilt { .. }));
         let mini_ml = if uses_ml { tools::build("mini-ml", true)? } else { PathBuf::new() };
         let workshop = Workshop { saxc: tools::build("saxc", true)?, mini_ml, scratch: Scratch::new()? };
 
@@ -86,22 +95,23 @@ impl Bench {
 
     /// The extra columns vary the suite's subject, which is its second column.
     fn add_columns(&self, suite: &mut Suite) {
-        let How::Sax { source, flags, .. } = suite.columns[1].how.clone() else { return };
-        let mut add = |label: &str, flags, engine| {
-            suite.columns.push(Column {
-                label: label.to_owned(),
-                how: How::Sax { source, flags, engine },
-                goal: None,
-            });
-        };
-        for (is_wanted, label, engine) in [(self.node, "Node", Engine::Node), (self.c, "C", Engine::C)] {
-            if is_wanted {
-                add(label, flags.clone(), engine);
+        let engines = [
+            (self.node, "Node", Engine::Node),
+            (self.c, "C", Engine::C),
+            (self.wasm_opt, "wasm-opt", Engine::Binaryen),
+        ];
+        let engines = engines
+            .into_iter()
+            .filter(|&(is_wanted, ..)| is_wanted)
+            .map(|(_, label, engine)| (label, "", engine));
+        let flags = self.with.iter().map(|extra| (extra.as_str(), extra.as_str(), Engine::Wasmtime));
+        for (label, extra, engine) in engines.chain(flags) {
+            if suite.columns.iter().all(|column| column.label != label) {
+                let how = suite.columns[1].how.varied(extra, engine);
+                suite.columns.extend(how.map(|how| suites::column(label, how)));
             }
         }
-        for extra in &self.with {
-            add(extra, format!("{flags} {extra}"), Engine::Wasmtime);
-        }
+        suite.columns.retain(|column| !self.without.contains(&column.label));
     }
 
     /// The entrants take turns, so that a slow spell of the machine falls on all of them.

@@ -7,6 +7,9 @@ mod bench;
 mod conform;
 mod generate;
 mod loader;
+mod ml_generate;
+mod ml_sources;
+mod ocaml;
 mod package;
 mod scale;
 mod stopwatch;
@@ -30,6 +33,10 @@ enum Task {
     /// Compare the interpreter and compiled code on generated programs
     #[command(disable_help_flag = true)]
     Generate(generate::Generate),
+    /// Compare mini-ml and ocamlopt on generated programs
+    MlGenerate(ml_generate::MlGenerate),
+    /// Compile eight files of OCaml's own library with mini-ml, and compare with ocamlopt
+    MlSources(ml_sources::MlSources),
     /// Time the benchmarks beside native OCaml
     Bench(bench::Bench),
     /// Check the JavaScript loader under Node, and its declarations under tsc
@@ -47,6 +54,8 @@ fn main() -> ExitCode {
         Task::Test(task) => task.run(),
         Task::Conform(task) => task.run(),
         Task::Generate(task) => task.run(),
+        Task::MlGenerate(task) => task.run(),
+        Task::MlSources(task) => task.run(),
         Task::Bench(task) => task.run(),
         Task::Loader(task) => task.run(),
         Task::Web(task) => task.run(),

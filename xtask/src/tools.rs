@@ -78,6 +78,14 @@ pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
+/// Fails if `program` is not installed.
+pub fn require(program: &str, package: &str) -> Result {
+    match Command::new(program).arg("--version").output() {
+        Ok(_) => Ok(()),
+        Err(error) => Err(format!("cannot run {program} ({error}); install Debian's {package}").into()),
+    }
+}
+
 pub struct Printed {
     pub stdout: String,
     pub stderr: String,

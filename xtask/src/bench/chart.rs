@@ -12,12 +12,12 @@ const COLOURS: [&str; 5] = ["#2f6fb0", "#e08a1e", "#3d9a5b", "#8e5bb5", "#777777
 
 pub fn draw(table: &Table) -> String {
     let columns = &table.suite.columns;
-    let ratios = |of: &dyn Fn(usize) -> f64| (1..columns.len()).map(of).collect::<Vec<f64>>();
+    let ratios = |of: &dyn Fn(usize) -> Option<f64>| (1..columns.len()).map(of).collect::<Vec<_>>();
     let mut groups: Vec<_> =
-        table.rows.iter().map(|row| (row.program.as_str(), ratios(&|index| row.ratio(index)))).collect();
-    groups.sort_by(|a, b| a.1[0].total_cmp(&b.1[0]));
-    groups.push(("geometric mean", ratios(&|index| table.geometric_mean(index))));
-    let longest = groups.iter().flat_map(|(_, ratios)| ratios).copied().fold(1.0, f64::max);
+        table.rows.iter().map(|row| (row.program.as_str(), ratios(&|index| row.ratio(index, 0)))).collect();
+    groups.sort_by(|a, b| a.1[0].unwrap_or(0.0).total_cmp(&b.1[0].unwrap_or(0.0)));
+    groups.push(("geometric mean", ratios(&|index| table.geometric_mean(index, 0))));
+    let longest = groups.iter().flat_map(|(_, ratios)| ratios).flatten().copied().fold(1.0, f64::max);
     let scale = (WIDTH - LEFT - RIGHT) / longest;
 
     let title = format!("{}: time relative to {} (shorter is faster)", table.suite.title, columns[0].label);
@@ -35,8 +35,10 @@ pub fn draw(table: &Table) -> String {
             name,
         ));
         for (ratio, colour) in ratios.iter().zip(COLOURS.iter().cycle()) {
-            shapes.push(bar(LEFT, y, ratio * scale, colour));
-            shapes.push(text(LEFT + ratio * scale + 4.0, y + BAR - 3.0, "", &format!("{ratio:.2}")));
+            let length = ratio.unwrap_or(0.0) * scale;
+            let label = ratio.map_or("wrong".to_owned(), |ratio| format!("{ratio:.2}"));
+            shapes
+                .extend([bar(LEFT, y, length, colour), text(LEFT + length + 4.0, y + BAR - 3.0, "", &label)]);
             y += BAR;
         }
         y += GAP;

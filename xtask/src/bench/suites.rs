@@ -28,6 +28,8 @@ pub struct Column {
     pub label: String,
     pub how: How,
     pub goal: Option<Goal>,
+    /// The label of a column to compare with besides the baseline, and the goal against it.
+    pub rival: Option<(&'static str, Goal)>,
 }
 
 /// Bounds on a column's times, relative to the baseline.
@@ -40,8 +42,19 @@ pub struct Goal {
 #[derive(Clone)]
 pub enum How {
     Ocaml,
+    JsOfOcaml,
+    /// `mini-ml run`, which compiles first.
     MiniMl,
-    Sax { source: Source, flags: String, engine: Engine },
+    /// What `mini-ml build` made beforehand.
+    MiniMlBuilt {
+        flags: String,
+        engine: Engine,
+    },
+    Sax {
+        source: Source,
+        flags: String,
+        engine: Engine,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +71,8 @@ pub enum Source {
 #[derive(Clone, Copy)]
 pub enum Engine {
     Wasmtime,
+    /// Wasmtime, on what Binaryen's `wasm-opt -O3` makes of the module.
+    Binaryen,
     Node,
     C,
 }
@@ -73,6 +88,7 @@ pub fn all() -> Vec<Suite> {
     let reader = |label, engine| {
         column(label, How::Sax { source: AsWritten, flags: String::new(), engine }).goal(1.0, None)
     };
+    let built = |label, engine| column(label, How::MiniMlBuilt { flags: "--int 63".to_owned(), engine });
     let linear = &["bench/linear"];
     vec![
         suite("linear", "Linear programs", linear, [ocaml(), saxc().goal(0.65, Some(1.3))]),
@@ -175,6 +191,32 @@ pub fn all() -> Vec<Suite> {
                 [ocaml(), mini_ml().goal(1.3, Some(2.5))],
             )
         },
+        Suite {
+            result_extension: "out",
+            ..suite(
+                "real",
+                "Real OCaml programs, built beforehand",
+                &["real"],
+                [
+                    ocaml(),
+                    built("Wasmtime", Engine::Wasmtime).goal(0.8, Some(1.5)),
+                    Column {
+                        rival: Some(("js_of_ocaml", Goal { mean: 1.0 / 3.0, worst: None })),
+                        ..built("Node", Engine::Node).goal(0.9, Some(1.8))
+                    },
+                    column("js_of_ocaml", How::JsOfOcaml),
+                ],
+            )
+        },
+        Suite {
+            result_extension: "out",
+            ..suite(
+                "library",
+                "Much-used functions of the ML library, built beforehand",
+                &["library"],
+                [ocaml(), built("Wasmtime", Engine::Wasmtime).goal(1.0, Some(1.5))],
+            )
+        },
         suite(
             "twins",
             "Every benchmark's OCaml twin through mini-ml",
@@ -220,12 +262,36 @@ fn suite(
     }
 }
 
-fn column(label: &str, how: How) -> Column {
-    Column { label: label.to_owned(), how, goal: None }
+pub fn column(label: &str, how: How) -> Column {
+    Column { label: label.to_owned(), how, goal: None, rival: None }
 }
 
 fn sax(label: &str, source: Source, flags: &str) -> Column {
     column(label, How::Sax { source, flags: flags.to_owned(), engine: Engine::Wasmtime })
+}
+
+impl How {
+    /// The same with more flags, on another engine, if it can take them.
+    pub fn varied(&self, extra: &str, engine: Engine) -> Option<Self> {
+        match self {
+            Self::Sax { source, flags, .. } => {
+                Some(Self::Sax { source: *source, flags: format!("{flags} {extra}"), engine })
+            }
+            Self::MiniMlBuilt { flags, .. } => {
+                Some(Self::MiniMlBuilt { flags: format!("{flags} {extra}"), engine })
+            }
+            _ => None,
+        }
+    }
+
+    pub fn is_under_node(&self) -> bool {
+        matches!(
+            self,
+            Self::JsOfOcaml
+                | Self::Sax { engine: Engine::Node, .. }
+                | Self::MiniMlBuilt { engine: Engine::Node, .. }
+        )
+    }
 }
 
 impl Column {

@@ -1,0 +1,8 @@
+let words = Array.init 1024 (fun i -> "word_" ^ string_of_int (i * 7919))
+
+let () =
+  let total = ref 0 in
+  for i = 1 to 1_000_000 do
+    total := !total + String.length (Sys.opaque_identity (Printf.sprintf "%s[%d] = %d" words.(i land 1023) (i land 255) i))
+  done;
+  Printf.printf "%d\n" !total
