@@ -77,6 +77,7 @@ impl Table<'_> {
         {
             self.compare(index, rival, Some(goal), f)?;
         }
+        self.judge_memory(index, f)?;
         let idle = self.rows.iter().filter_map(|row| row.entrants[index].timing()?.idle_seconds);
         match idle.min_by(f64::total_cmp) {
             Some(idle) => writeln!(
@@ -87,6 +88,15 @@ impl Table<'_> {
             ),
             None => Ok(()),
         }
+    }
+
+    fn judge_memory(&self, index: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let column = &self.suite.columns[index];
+        let counter = self.suite.counters.iter().position(|&name| name == "memory_bytes");
+        let used = self.rows.iter().filter_map(|row| *row.entrants[index].counters.get(counter?)?).max();
+        let (Some(goal), Some(used)) = (column.most_memory, used) else { return Ok(()) };
+        let verdict = if used <= goal { "met" } else { "missed" };
+        writeln!(f, "- {}: at most {used} bytes of memory; goal {goal}: {verdict}", column.label)
     }
 
     fn compare(

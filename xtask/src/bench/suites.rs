@@ -30,6 +30,8 @@ pub struct Column {
     pub goal: Option<Goal>,
     /// The label of a column to compare with besides the baseline, and the goal against it.
     pub rival: Option<(&'static str, Goal)>,
+    /// The goal for the counter `memory_bytes`, which the suite must have.
+    pub most_memory: Option<u64>,
 }
 
 /// Bounds on a column's times, relative to the baseline.
@@ -144,6 +146,57 @@ pub fn all() -> Vec<Suite> {
                 "The three memory models",
                 &["bench/gc"],
                 [ocaml(), model("copying"), model("rc"), model("wasm-gc")],
+            )
+        },
+        Suite {
+            only: &["astack"],
+            ..suite(
+                "roots",
+                "Many references live across calls that allocate",
+                &["bench/gc"],
+                [ocaml(), model("copying").goal(1.2, None)],
+            )
+        },
+        Suite {
+            counters: &["memory_bytes"],
+            ..suite(
+                "large",
+                "Sorts and trees far larger than the cache",
+                &["bench/large"],
+                [ocaml(), saxc().goal(1.0, Some(1.0)), shared().goal(1.0, Some(1.0))],
+            )
+        },
+        Suite {
+            counters: &["memory_bytes"],
+            ..suite(
+                "cycles",
+                "Ten million cycles, made and dropped",
+                &["bench/cycles"],
+                [
+                    ocaml(),
+                    model("rc").within(16 << 20),
+                    model("copying").within(16 << 20),
+                    // No counter sees the engine's heap, so the run fails if that needs more.
+                    sax("wasm-gc", AsWritten, "--memory wasm-gc --max-memory 16M"),
+                ],
+            )
+        },
+        Suite {
+            counters: &["memory_bytes"],
+            ..suite(
+                "phases",
+                "100 MB of cells of one size, and then of another",
+                &["bench/phases"],
+                [ocaml(), saxc().within(130_000_000)],
+            )
+        },
+        Suite {
+            counters: &["memory_bytes", "collections"],
+            ..suite(
+                "lasting",
+                "200 MB of live data, and much short-lived garbage",
+                &["bench/lasting"],
+                [ocaml(), model("copying").goal(1.0, Some(1.0)).within(600_000_000), model("rc")],
             )
         },
         suite(
@@ -263,7 +316,7 @@ fn suite(
 }
 
 pub fn column(label: &str, how: How) -> Column {
-    Column { label: label.to_owned(), how, goal: None, rival: None }
+    Column { label: label.to_owned(), how, goal: None, rival: None, most_memory: None }
 }
 
 fn sax(label: &str, source: Source, flags: &str) -> Column {
@@ -295,6 +348,10 @@ impl How {
 }
 
 impl Column {
+    fn within(self, bytes: u64) -> Self {
+        Self { most_memory: Some(bytes), ..self }
+    }
+
     fn goal(self, mean: f64, worst: Option<f64>) -> Self {
         Self { goal: Some(Goal { mean, worst }), ..self }
     }
