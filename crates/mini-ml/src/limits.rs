@@ -15,7 +15,7 @@ pub(crate) const MAX_SPECIALISED: usize = 1_000_000;
 pub(crate) const MAX_TYPE_DEPTH: usize = 10 * MAX_NESTING;
 
 /// A functor that applies another twice doubles the program.
-pub(crate) const MAX_APPLICATIONS: usize = 100_000;
+pub(crate) const MAX_MODULE_COPIES: usize = 250_000;
 pub(crate) const MAX_COPIED_VARIABLES: usize = 4_000_000;
 
 pub(crate) const MAX_FILES: usize = 10_000;

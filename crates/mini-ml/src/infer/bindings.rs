@@ -52,7 +52,7 @@ impl<'s> Infer<'s> {
         self.statements.push(Statement::Define(group));
     }
 
-    fn define_one(&mut self, var: VarId, params: Vec<Type>, value: Expr<'s>) {
+    pub(super) fn define_one(&mut self, var: VarId, params: Vec<Type>, value: Expr<'s>) {
         let copyable = self.is_copyable(&value);
         self.define(Group {
             params,
@@ -120,16 +120,8 @@ impl<'s> Infer<'s> {
             .as_ref()
             .filter(|scheme| scheme.locally_abstract)
             .map_or(&[][..], |scheme| &scheme.vars);
-        // A body may name the variables of `'a. t` too, which OCaml allows when it makes no difference.
-        let quantified = binding
-            .scheme
-            .as_ref()
-            .filter(|scheme| !scheme.locally_abstract)
-            .map_or(&[][..], |scheme| &scheme.vars);
         self.within(Some(&binding.pattern), |infer| {
-            infer.with_abstracts(names, rigid, |infer| {
-                infer.with_quantified(quantified, rigid, |infer| infer.check(&binding.value, ty))
-            })
+            infer.with_abstracts(names, rigid, |infer| infer.check(&binding.value, ty))
         })
     }
 

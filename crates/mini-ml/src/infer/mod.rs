@@ -72,7 +72,7 @@ struct Infer<'s> {
     recursive_uses: Vec<Instance>,
     /// Types whose variables a definition must be copied for, whatever it does with them.
     needed: Vec<Type>,
-    applications: usize,
+    copies: usize,
 }
 
 /// Where in the program the phrase being checked is.
@@ -122,7 +122,7 @@ impl<'s> Infer<'s> {
             explicit: FxHashSet::default(),
             recursive_uses: Vec::new(),
             needed: Vec::new(),
-            applications: 0,
+            copies: 0,
         }
     }
 

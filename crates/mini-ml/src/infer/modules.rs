@@ -15,7 +15,7 @@ use super::lookup::structure;
 use super::scope::{Contents, Functor, Meaning, Module, Place, Table, is_helper};
 use super::type_expr::NamedVars;
 use crate::error::{Error, Result, Span};
-use crate::limits::{MAX_APPLICATIONS, MAX_COPIED_VARIABLES};
+use crate::limits::{MAX_COPIED_VARIABLES, MAX_MODULE_COPIES};
 use crate::syntax::ast::{Item, ModuleExpr, ModuleKind, Parameter};
 
 /// Gives out the numbers of modules and declarations.
@@ -195,6 +195,15 @@ impl<'s> Infer<'s> {
         result
     }
 
+    /// Notes that a functor or a module type is about to be read again.
+    pub(super) fn count_copy(&mut self, span: Span) -> Result<()> {
+        self.copies += 1;
+        if self.copies > MAX_MODULE_COPIES || self.vars.len() > MAX_COPIED_VARIABLES {
+            return Err(Error::new(span, "copying modules makes this program grow past mini-ml's limit"));
+        }
+        Ok(())
+    }
+
     pub(super) fn apply_functor(
         &mut self,
         module: &Module<'s>,
@@ -204,10 +213,7 @@ impl<'s> Infer<'s> {
         let Contents::Functor(functor) = &module.contents else {
             return Err(Error::new(span, "this module is not a functor, so it cannot be applied"));
         };
-        self.applications += 1;
-        if self.applications > MAX_APPLICATIONS || self.vars.len() > MAX_COPIED_VARIABLES {
-            return Err(Error::new(span, "copying functors makes this program grow past mini-ml's limit"));
-        }
+        self.count_copy(span)?;
         let was_in_copy = mem::replace(&mut self.site.in_copy, true);
         let result = match &argument {
             None => self.functor_result(functor, None, span),

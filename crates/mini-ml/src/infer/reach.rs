@@ -10,7 +10,7 @@ use crate::error::{Error, Result, Span};
 use crate::library;
 use crate::primitive::{Primitive, Relation};
 use crate::tree::{EarlyUse, Expr, Group, Kind, Part, PatternKind, Statement, Tag, Uses};
-use crate::types::{self, DeclId, Node, Recursion, Type};
+use crate::types::{Node, Recursion, Type};
 
 const MIXERS: [&str; 7] =
     ["mix", "mix_int", "mix_int64", "mix_nativeint", "mix_float", "mix_string", "mix_bytes"];
@@ -105,17 +105,14 @@ impl<'s> Infer<'s> {
     }
 
     fn visit_group(&mut self, group: &Group<'s>, walk: &mut Walk<'s>) -> Result<()> {
-        if !group.copyable {
-            self.needed.extend(&group.params);
+        if !group.copyable && !group.params.is_empty() {
+            self.needed.extend(
+                group.params.iter().copied().chain(group.members.iter().map(|member| member.value.ty)),
+            );
         }
         for member in group.members.iter().filter(|member| member.early == EarlyUse::Stored) {
             match self.types.represented(member.value.ty) {
-                Node::Named(id, _)
-                    if matches!(
-                        self.types.decl(id).kind,
-                        types::Kind::Variant(_) | types::Kind::Record(_)
-                    ) && id != DeclId::BOOL =>
-                {
+                Node::Named(id, _) if self.types.is_data(member.value.ty) => {
                     walk.uses.knotted.insert(id);
                 }
                 _ => {

@@ -43,10 +43,6 @@ impl<'s> Infer<'s> {
             Ok(())
         })?;
         self.scope.resume(place);
-        let only_functions = members.iter().all(|member| matches!(member.value.kind, Kind::Function(..)));
-        if !only_functions {
-            find_early_uses(&mut members)?;
-        }
         for (member, own) in members.iter().zip(&rigid) {
             if !self.is_nonexpansive(&member.value) {
                 self.types.weaken(member.value.ty);
@@ -70,8 +66,65 @@ impl<'s> Infer<'s> {
         for member in &members {
             self.export_var(member.var, &params);
         }
-        self.define(Group { params, members, recursive: true, copyable: only_functions });
+        if !members.iter().all(is_function) {
+            members = self.arrange_values(members, &params)?;
+        }
+        if !members.is_empty() {
+            self.define(Group {
+                params,
+                copyable: members.iter().all(is_function),
+                members,
+                recursive: true,
+            });
+        }
         Ok(())
+    }
+
+    /// Defines the values that are not recursive and not blocks, which OCaml computes first. Gives the other members,
+    /// with each value that cannot be made empty and filled later put before those that hold it.
+    fn arrange_values(&mut self, members: Vec<Member<'s>>, params: &[Type]) -> Result<Vec<Member<'s>>> {
+        let uses = mentions(&members)?;
+        let mut order = Vec::new();
+        let mut is_placed = vec![false; members.len()];
+        let can_be_filled: Vec<_> =
+            members.iter().map(|member| self.types.is_data(member.value.ty)).collect();
+        for first in 0..members.len() {
+            let mut pending = vec![(first, false)];
+            while let Some((index, is_ready)) = pending.pop() {
+                if is_ready {
+                    order.push(index);
+                } else if !std::mem::replace(&mut is_placed[index], true) {
+                    pending.push((index, true));
+                    let held = uses[index]
+                        .iter()
+                        .filter(|one| one.how == EarlyUse::Stored && !can_be_filled[one.member]);
+                    pending.extend(held.map(|one| (one.member, false)));
+                }
+            }
+        }
+        let is_apart = |index: usize| uses[index].is_empty() && !is_block(&members[index].value);
+        order.sort_by_key(|&index| !is_apart(index));
+        let (apart, mut early) =
+            (order.iter().filter(|&&index| is_apart(index)).count(), vec![EarlyUse::Never; members.len()]);
+        let mut is_ready: Vec<_> =
+            (0..members.len()).map(|index| is_apart(index) || is_function(&members[index])).collect();
+        // The functions are defined before any of the values.
+        let (functions, values): (Vec<usize>, Vec<_>) =
+            order.iter().partition(|&&index| is_function(&members[index]));
+        for index in functions.into_iter().chain(values) {
+            for one in uses[index].iter().filter(|one| !is_ready[one.member]) {
+                early[one.member] = early[one.member].max(one.how);
+            }
+            is_ready[index] = true;
+        }
+        let mut members: Vec<_> =
+            members.into_iter().zip(early).map(|(member, early)| Some(Member { early, ..member })).collect();
+        let mut ordered = order.into_iter().filter_map(|index| members[index].take());
+        for Member { var, value, .. } in ordered.by_ref().take(apart) {
+            let own = params.iter().copied().filter(|&param| self.types.mentions(value.ty, param)).collect();
+            self.define_one(var, own, value);
+        }
+        Ok(ordered.collect())
     }
 
     /// Puts the variable of `binding` in scope, and gives it with the rigid variables of its annotation.
@@ -130,40 +183,54 @@ impl<'s> Infer<'s> {
     }
 }
 
-/// Finds how each value is used before it is ready, and refuses a definition that would look inside such a one.
-fn find_early_uses(members: &mut [Member<'_>]) -> Result<()> {
-    let is_function = |member: &Member<'_>| matches!(member.value.kind, Kind::Function(..));
+fn is_function(member: &Member<'_>) -> bool {
+    matches!(member.value.kind, Kind::Function(..))
+}
+
+/// Whether OCaml knows the size of the value before it computes it.
+fn is_block(mut expr: &Expr<'_>) -> bool {
+    while let Kind::Block(_, last) = &expr.kind {
+        expr = last;
+    }
+    let is_constant = |items: &[Expr<'_>]| items.iter().all(|item| matches!(item.kind, Kind::Literal(_)));
+    match &expr.kind {
+        Kind::Construct(_, items) | Kind::Tuple(items) | Kind::List(items) => !is_constant(items),
+        kind => matches!(kind, Kind::Array(_) | Kind::Record(..) | Kind::Function(..) | Kind::Lazy(_)),
+    }
+}
+
+struct Mention {
+    member: usize,
+    how: EarlyUse,
+}
+
+/// How each member uses the others. Refuses a definition that would look inside one of them.
+fn mentions(members: &[Member<'_>]) -> Result<Vec<Vec<Mention>>> {
     let indices: FxHashMap<_, _> =
         members.iter().enumerate().map(|(index, member)| (member.var, index)).collect();
-    let mut early = vec![EarlyUse::Never; members.len()];
-    for (user, member) in members.iter().enumerate() {
-        let mut pending = vec![(Part::Expr(&member.value), Position::Result)];
+    let of_one = |member: &Member<'_>| {
+        let (mut found, mut pending) = (Vec::new(), vec![(Part::Expr(&member.value), Position::Result)]);
         while let Some((part, position)) = pending.pop() {
             if let Part::Expr(&Expr { kind: Kind::Var(var, _), span, .. }) = part
-                && let Some(&used) = indices.get(&var)
+                && let Some(&member) = indices.get(&var)
             {
                 let how = match position {
-                    Position::Result | Position::Inspected => {
+                    Position::Stored => EarlyUse::Stored,
+                    Position::Delayed => EarlyUse::Delayed,
+                    _ => {
                         return Err(Error::new(
                             span,
                             "this `let rec` needs this value before it has been computed",
                         ));
                     }
-                    _ if is_function(&members[used]) || used < user && !is_function(member) => {
-                        EarlyUse::Never
-                    }
-                    Position::Stored => EarlyUse::Stored,
-                    Position::Delayed => EarlyUse::Delayed,
                 };
-                early[used] = early[used].max(how);
+                found.push(Mention { member, how });
             }
             push_positions(part, position, &mut pending);
         }
-    }
-    for (member, early) in members.iter_mut().zip(early) {
-        member.early = early;
-    }
-    Ok(())
+        Ok(found)
+    };
+    members.iter().map(of_one).collect()
 }
 
 fn push_positions<'e, 's>(

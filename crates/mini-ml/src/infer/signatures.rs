@@ -17,6 +17,7 @@ impl<'s> Infer<'s> {
         match ty {
             ModuleType::Named(path) => match self.lookup(Space::ModuleType, path)? {
                 Meaning::ModuleType(ty, place) => {
+                    self.count_copy(path.span)?;
                     let was_in_copy = std::mem::replace(&mut self.site.in_copy, true);
                     let module = self.at(place, |infer| infer.module_type(&ty));
                     self.site.in_copy = was_in_copy;

@@ -7,6 +7,7 @@ use saxc::Builtin;
 
 use super::Mono;
 use super::calls::Callee;
+use super::computed::is_computed;
 use super::globals::{Growth, is_alias, member};
 use crate::error::Result;
 use crate::ir::{Expr, Kind, Label, Local, Op, Statement, Var};
@@ -84,6 +85,14 @@ impl<'t, 's> Mono<'_, 't, 's> {
     /// Ends the scope of the latest definition.
     fn make_copies(&mut self, statements: &mut Vec<Statement>) -> Result<()> {
         let (index, mut functions) = (self.definitions.len() - 1, Vec::new());
+        if is_computed(self.definitions[index].group) {
+            let Definition { group, pending, .. } = self.definitions.remove(index);
+            let uses = pending.into_iter().filter_map(|copy| match copy.binding {
+                Binding::Value(Expr { kind: Kind::Var(var), .. }) => Some((copy.args, var)),
+                _ => None,
+            });
+            return self.compute_local(group, &uses.collect::<Vec<_>>(), statements);
+        }
         while let Some(Copy { member, args, binding, growth }) = self.definitions[index].pending.pop() {
             let group = self.definitions[index].group;
             self.growth.push(growth);
@@ -229,5 +238,5 @@ impl<'t, 's> Mono<'_, 't, 's> {
 
 fn is_copied(group: &Group<'_>) -> bool {
     let is_function = matches!(group.members[0].value.kind, tree::Kind::Function(..));
-    group.copyable && (is_function || is_alias(group) || !group.params.is_empty())
+    is_computed(group) || group.copyable && (is_function || is_alias(group) || !group.params.is_empty())
 }

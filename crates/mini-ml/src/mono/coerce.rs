@@ -20,9 +20,6 @@ impl Mono<'_, '_, '_> {
         if from == to {
             return Ok(value);
         }
-        if self.shapes.has_params(from) || self.shapes.has_params(to) {
-            return self.coerce_in_place(value, to, span);
-        }
         if to == Ty::ANY {
             let tag = self.shapes.tag(Ty::ANY, Name::Plain("any"), &[from]);
             return Ok(self.construct(to, tag, vec![value]));
@@ -31,22 +28,6 @@ impl Mono<'_, '_, '_> {
             return Err(Error::outside_subset(span, LIMIT));
         }
         Ok(self.call_derived(Derived::Coerce(to), vec![value], to))
-    }
-
-    /// A derived function has no type parameters, so a type that has some can only be converted down to its first sum.
-    fn coerce_in_place(&mut self, value: Expr, to: Ty, span: Span) -> Result<Expr> {
-        if !matches!(
-            (&self.shapes[value.ty], &self.shapes[to]),
-            (Shape::Arrow(..), Shape::Arrow(..)) | (Shape::Tuple(_), Shape::Tuple(_))
-        ) {
-            return Err(Error::outside_subset(
-                span,
-                "polymorphic values that are computed and also mention an outer type variable",
-            ));
-        }
-        let mut statements = Vec::new();
-        let value = self.atom(value, &mut statements);
-        Ok(Expr::block(statements, self.coerce_body(value, to)?))
     }
 
     fn can_coerce(&mut self, from: Ty, to: Ty, assumed: &mut FxHashSet<(Ty, Ty)>) -> bool {

@@ -58,8 +58,17 @@ impl<'s> Mono<'_, '_, 's> {
 
     /// Has `statements` read all the fields of a record or a tuple.
     pub(super) fn unpack(&mut self, record: Expr, statements: &mut Vec<Statement>) -> Vec<Expr> {
-        let types = self.shapes.fields(record.ty).unwrap_or_default();
+        self.unpack_first(record, usize::MAX, statements)
+    }
+
+    /// The first `count` fields, and then the tuple of any others. Tuples nest to the right, so that is a part of them.
+    fn unpack_first(&mut self, record: Expr, count: usize, statements: &mut Vec<Statement>) -> Vec<Expr> {
+        let mut types = self.shapes.fields(record.ty).unwrap_or_default().to_vec();
         let all = self.shapes.tuple(&types);
+        if count < types.len() {
+            let rest = types.split_off(count);
+            types.push(self.shapes.tuple(&rest));
+        }
         let fields = match self.storage(record.ty) {
             Storage::Inline => record,
             Storage::Boxed => {
@@ -79,7 +88,7 @@ impl<'s> Mono<'_, '_, 's> {
             return Expr::builtin(Builtin::CellGet, [record], only);
         }
         let mut statements = Vec::new();
-        let field = self.unpack(record, &mut statements).swap_remove(index);
+        let field = self.unpack_first(record, index + 1, &mut statements).swap_remove(index);
         Expr::block(statements, field)
     }
 
@@ -88,7 +97,7 @@ impl<'s> Mono<'_, '_, 's> {
         let (value, record) = (self.atom(value, &mut statements), self.atom(record, &mut statements));
         let mut fields = match self.shapes.fields(ty).as_deref() {
             Some([_]) => vec![Expr::unit()],
-            _ => self.unpack(record.clone(), &mut statements),
+            _ => self.unpack_first(record.clone(), index + 1, &mut statements),
         };
         fields[index] = value;
         Expr::block(statements, Expr::builtin(Builtin::CellSet, [record, self.stored(fields, ty)], Ty::UNIT))

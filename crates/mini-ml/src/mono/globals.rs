@@ -6,6 +6,7 @@ use saxc::Builtin;
 
 use super::Mono;
 use super::calls::Callee;
+use super::computed::is_computed;
 use crate::error::Result;
 use crate::ir::{Expr, Fun, Kind, Op, Statement, Try};
 use crate::shapes::{Shape, Ty};
@@ -36,6 +37,9 @@ impl<'t, 's> Mono<'_, 't, 's> {
         for statement in &self.source.statements {
             match statement {
                 tree::Statement::Define(group) if group.copyable => {}
+                tree::Statement::Define(group) if is_computed(group) => {
+                    statements.push(Statement::Do(self.postpone(group)))
+                }
                 tree::Statement::Define(group) => self.initialise(group, &mut statements)?,
                 tree::Statement::Match(both) => self.let_pattern(&both.0, &both.1, &mut statements)?,
             }
@@ -62,7 +66,7 @@ impl<'t, 's> Mono<'_, 't, 's> {
     }
 
     /// `value`, where nothing is left to catch what it raises. So reading a global never raises.
-    fn fatal(&mut self, value: Expr) -> Result<Expr> {
+    pub(super) fn fatal(&mut self, value: Expr) -> Result<Expr> {
         let (ty, var, exception) =
             (value.ty, self.new_var("result", value.ty), self.new_var("uncaught", Ty::EXN));
         let report = self.hook("uncaught", vec![self.get(exception)], Ty::UNIT)?;
@@ -83,11 +87,7 @@ impl<'t, 's> Mono<'_, 't, 's> {
         let types = &self.source.types;
         let given =
             |param| instance.iter().find(|pair| types.resolve(pair.0) == param).map_or(param, |pair| pair.1);
-        let mut args: Vec<_> = group
-            .params
-            .iter()
-            .map(|&param| if group.copyable { self.lower(given(param)) } else { Ty::ANY })
-            .collect();
+        let mut args: Vec<_> = group.params.iter().map(|&param| self.lower(given(param))).collect();
         if self.growth_of(group, &args).steps > MAX_GROWTH
             && !args.iter().any(|&arg| self.shapes.has_params(arg))
         {
@@ -122,7 +122,13 @@ impl<'t, 's> Mono<'_, 't, 's> {
         instance: &Instance,
     ) -> Result<Callee<'t, 's>> {
         let member = member(group, var);
-        let (args, growth) = self.arguments(group, instance);
+        let (mut args, growth) = self.arguments(group, instance);
+        if !group.copyable && !args.is_empty() {
+            if let Some(callee) = self.use_computed(group, &args) {
+                return Ok(callee);
+            }
+            args.fill(Ty::ANY);
+        }
         if is_alias(group) {
             return self.with_types(&group.params, &args, |mono| mono.callee(&member.value));
         }
@@ -164,9 +170,7 @@ impl<'t, 's> Mono<'_, 't, 's> {
         if let Some(&function) = self.instances.get(&key) {
             return (function, given.into());
         }
-        let variable = &self.source.vars[member.var.0 as usize];
-        let module = variable.module.strip_prefix("Stdlib.").unwrap_or(&variable.module);
-        let (function, mut generics) = (self.new_function(format!("{module}{}", variable.name)), Vec::new());
+        let (function, mut generics) = (self.new_function(self.name_of(member.var)), Vec::new());
         let args = outline(self, &mut |mono, _| {
             generics.push(mono.shapes.new_param());
             generics[generics.len() - 1]
@@ -175,6 +179,11 @@ impl<'t, 's> Mono<'_, 't, 's> {
         self.instances.insert(key, function);
         self.jobs.push(Job { function, group, member, args, growth });
         (function, given.into())
+    }
+
+    pub(super) fn name_of(&self, global: VarId) -> String {
+        let variable = &self.source.vars[global.0 as usize];
+        format!("{}{}", variable.module.strip_prefix("Stdlib.").unwrap_or(&variable.module), variable.name)
     }
 
     /// The arrows of `ty`, with what `leaf` gives for all else. How a closure takes its arguments depends on its whole
@@ -227,8 +236,13 @@ impl<'t, 's> Mono<'_, 't, 's> {
 }
 
 pub fn member<'t, 's>(group: &'t Group<'s>, var: VarId) -> &'t Member<'s> {
-    // The variables of a group are made in order.
-    &group.members[group.members.partition_point(|member| member.var.0 < var.0)]
+    // The variables of a group are made in order, and only values are ever moved.
+    let sorted = group.members.get(group.members.partition_point(|member| member.var.0 < var.0));
+    sorted
+        .into_iter()
+        .chain(&group.members)
+        .find(|member| member.var == var)
+        .expect("a variable is in its group")
 }
 
 /// Whether a definition is only another name, or a constant, which each use can stand in for.

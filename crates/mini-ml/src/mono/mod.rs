@@ -7,6 +7,7 @@ mod blocks;
 mod calls;
 mod coerce;
 mod compare;
+mod computed;
 mod data;
 mod decision;
 mod derive;
@@ -30,6 +31,7 @@ use crate::shapes::{Bundles, Shapes, Substitution, Ty};
 use crate::tree::{self, VarId};
 use crate::types::Type;
 use blocks::{Binding, Definition};
+use computed::Computed;
 use derive::Derived;
 use globals::{Growth, Job};
 
@@ -76,6 +78,7 @@ struct Mono<'m, 't, 's> {
     definitions: Vec<Definition<'t, 's>>,
     instances: FxHashMap<(VarId, Rc<[Ty]>), Fun>,
     jobs: Vec<Job<'t, 's>>,
+    computed: Vec<Computed<'t, 's>>,
     /// The copies of recursive definitions that are being made.
     growth: Vec<Growth>,
     derived: FxHashMap<(Derived, Ty), Fun>,
@@ -101,6 +104,7 @@ impl<'m, 't, 's> Mono<'m, 't, 's> {
             definitions: Vec::new(),
             instances: FxHashMap::default(),
             jobs: Vec::new(),
+            computed: Vec::new(),
             growth: Vec::new(),
             derived: FxHashMap::default(),
             underived: Vec::new(),
@@ -119,6 +123,8 @@ impl<'m, 't, 's> Mono<'m, 't, 's> {
         loop {
             if let Some(job) = self.jobs.pop() {
                 self.run_job(job)?;
+            } else if let Some(computed) = self.computed.pop() {
+                self.compute_global(computed)?;
             } else if let Some((derived, ty, function)) = self.underived.pop() {
                 self.derive(derived, ty, function)?;
                 open.extend(self.shapes[ty].is_open().then_some((derived, ty, function)));

@@ -205,6 +205,12 @@ impl<'s> Types<'s> {
         }
     }
 
+    /// Whether values of `ty` are records or variants, other than booleans.
+    pub fn is_data(&mut self, ty: Type) -> bool {
+        let Node::Named(id, _) = self.represented(ty) else { return false };
+        matches!(self.decl(id).kind, Kind::Variant(_) | Kind::Record(_)) && id != DeclId::BOOL
+    }
+
     /// Finds the variances and the kind of recursion of declarations that were made together.
     pub fn analyse(&mut self, group: &[DeclId]) {
         let mut uses = Vec::new();
