@@ -272,6 +272,7 @@ impl Layout {
         if form == Form::Bytes
             && let Some((cells, _)) = data.classes.iter().find(|(_, class)| class.form == Form::Bytes)
         {
+            data.classes[cells].name = "string or bytes".into();
             self.classes[index].cells = Some(cells);
             return cells;
         }
