@@ -11,7 +11,8 @@ fn flatten(text: &str) -> (String, String) {
     let done = saxc_poly::specialise(program, &entries, saxc_poly::Options::with_budget(0)).unwrap();
     let (mut program, entries) = (done.program, done.roots);
     let closures = saxc_poly::closures(&program);
-    let (layout, data) = saxc_layout::lay_out(&mut program, &closures, &entries, Default::default());
+    let outside = saxc_layout::Outside { entries: &entries, interface: &saxc_core::Interface::default() };
+    let (layout, data) = saxc_layout::lay_out(&mut program, &closures, outside, Default::default());
     let input = saxc_flatten::Input {
         program: &program,
         entries: Some(&entries),

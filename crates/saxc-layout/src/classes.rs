@@ -3,11 +3,11 @@
 use cranelift_entity::{EntityRef, EntitySet, entity_impl};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
-use saxc_core::{Interface, Mode, ProcId, Program, TypeKind, Types};
+use saxc_core::{Mode, Program, TypeKind, Types};
 use saxc_mir::{ClassId, Data, Form, Ownership, Rep};
 use saxc_poly::ClosurePlan;
 
-use crate::{Layout, Options, Slot, Storage, Ty, Variant};
+use crate::{Layout, Options, Outside, Slot, Storage, Ty, Variant};
 
 /// The most scalars of a pair that is not boxed. Nested pairs can double at every level.
 const WIDEST_PAIR: usize = 48;
@@ -41,7 +41,7 @@ impl Layout {
         &mut self,
         program: &mut Program,
         closures: &ClosurePlan,
-        entries: &[ProcId],
+        outside: Outside<'_>,
         options: Options,
         data: &mut Data,
     ) {
@@ -55,7 +55,7 @@ impl Layout {
             layout.classes[class].slots.len() > 1 && matches!(layout.class_kind(class), TypeKind::Sum(..))
         });
         let order = self.break_cycles(|_, _| true);
-        let count_linear = self.host_drops_linear_values(program, entries);
+        let count_linear = self.host_drops_linear_values(outside);
         let has_promise = program.procs.values().any(|proc| proc.promises.no_alloc);
         let surplus = self.surplus_of_numbers(program);
         for index in order {
@@ -156,7 +156,7 @@ impl Layout {
 
     /// Whether something outside the program must free a linear value that it cannot take apart: a
     /// printed closure, or a handle. Linear cells then carry counts and bitmaps like shared ones.
-    fn host_drops_linear_values(&self, program: &mut Program, entries: &[ProcId]) -> bool {
+    fn host_drops_linear_values(&self, Outside { entries, interface }: Outside<'_>) -> bool {
         let mut work: Vec<Ty> = entries.iter().map(|&entry| self.content(self.result(entry))).collect();
         let mut seen = EntitySet::<Ty>::new();
         while let Some(ty) = work.pop() {
@@ -175,7 +175,7 @@ impl Layout {
             let empty = |slot| matches!(self.kind(self.content(slot)), TypeKind::Unit);
             !matches!(self.kind(ty), TypeKind::Sum(..)) || !self.graph.slots(ty).all(empty)
         };
-        Interface::of(program).handles.iter().any(|handle| handle.is_linear && has_cells(handle.ty))
+        interface.handles.iter().any(|handle| handle.is_linear && has_cells(handle.ty))
     }
 
     /// The most scalars that a value of the class may have.

@@ -26,7 +26,7 @@ mod unwinding;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
-use saxc_core::{CmdId, Label, ProcId, Program, TypeId, TypeKind};
+use saxc_core::{CmdId, Interface, Label, ProcId, Program, TypeId, TypeKind};
 use saxc_mir::{ClassId, CtorId, Data, Rep};
 use saxc_poly::ClosurePlan;
 
@@ -101,11 +101,20 @@ pub struct Layout {
     exceptions: Option<Exceptions>,
 }
 
-/// Lays out a program whose `entries` will have their results printed.
+/// What of a program is seen from outside it.
+#[derive(Clone, Copy)]
+pub struct Outside<'a> {
+    /// The procs whose results are printed.
+    pub entries: &'a [ProcId],
+    /// What it imports and exports.
+    pub interface: &'a Interface,
+}
+
+/// Lays out a program.
 pub fn lay_out(
     program: &mut Program,
     plan: &ClosurePlan,
-    entries: &[ProcId],
+    outside: Outside<'_>,
     options: Options,
 ) -> (Layout, Data) {
     let (graph, proc_results) = meetings::find(program);
@@ -124,7 +133,7 @@ pub fn lay_out(
     };
     layout.raises = layout.find_raises(program);
     let mut data = Data::default();
-    layout.choose_shapes(program, plan, entries, options, &mut data);
+    layout.choose_shapes(program, plan, outside, options, &mut data);
     layout.add_exceptions(program, &mut data);
     layout.fill_cells(&program.types, &mut data);
     layout.add_closures(program, plan, options, &mut data);

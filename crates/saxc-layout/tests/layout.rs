@@ -1,7 +1,7 @@
 //! The scalars and cells that types get.
 
 use saxc_check::Dialect;
-use saxc_layout::Options;
+use saxc_layout::{Options, Outside};
 use saxc_mir::{Data, Ownership, Rep};
 
 /// The scalars of `main`'s result, and the classes of the program.
@@ -12,7 +12,8 @@ fn lay_out(text: &str, options: Options) -> (Vec<Rep>, Data) {
     let done = saxc_poly::specialise(program, &entries, saxc_poly::Options::with_budget(0)).unwrap();
     let (mut program, main) = (done.program, done.roots[0]);
     let closures = saxc_poly::closures(&program);
-    let (layout, data) = saxc_layout::lay_out(&mut program, &closures, &[], options);
+    let outside = Outside { entries: &[], interface: &saxc_core::Interface::default() };
+    let (layout, data) = saxc_layout::lay_out(&mut program, &closures, outside, options);
     (layout.reps(layout.content(layout.result(main))).to_vec(), data)
 }
 
@@ -64,4 +65,13 @@ fn what_polymorphic_code_is_given_is_one_scalar() {
         matches!(through("int * int"), (reps, data) if matches!(reps[..], [Rep::Ptr(_)]) && !data.wide_any)
     );
     assert!(matches!(through("f64"), (reps, data) if reps == [Rep::F64] && data.wide_any));
+}
+
+#[test]
+fn numbers_go_beside_the_pointer_where_that_pays() {
+    let beside = |definition: &str| of_type(&format!("type t = @shared {definition}"), "t", unboxing()).0[1..].to_vec();
+    assert_eq!(beside("+{'int : int, 'pair : t * t}"), [Rep::I32]);
+    assert_eq!(beside("+{'int : int, 'float : f64, 'pair : t * t}"), [Rep::I64]);
+    assert_eq!(beside("+{'nil : 1, 'cons : int * t}"), []);
+    assert_eq!(beside("+{'end : int, 'link : int * t}"), []);
 }

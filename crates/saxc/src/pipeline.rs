@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use cranelift_entity::PrimaryMap;
 use saxc_core::{Interface, ProcId, Program};
-use saxc_layout::Layout;
+use saxc_layout::{Layout, Outside};
 use saxc_lir::Backend;
 use saxc_memory::{CheckedRc, Copying, Discipline, Lowering, MemoryModel, Origins, Rc, WasmGc};
 use saxc_mir::{CallGraph, Data, Ownership};
@@ -69,7 +69,8 @@ impl Pipeline<'_> {
             Some(model) => model.discipline() == Discipline::Engine,
             None => self.options.memory == Memory::WasmGc,
         };
-        let (mut layout, mut data) = self.lay_out(&mut program, &closures, entries.as_deref(), wants_engine);
+        let outside = Outside { entries: entries.as_deref().unwrap_or_default(), interface: &interface };
+        let (mut layout, mut data) = self.lay_out(&mut program, &closures, outside, wants_engine);
         let (mut own_model, is_extended) = (self.model_for(&data), model.is_some());
         let model: &mut dyn MemoryModel = match model {
             Some(model) => model,
@@ -77,7 +78,7 @@ impl Pipeline<'_> {
         };
         let code_references = model.discipline() == Discipline::Engine;
         if wants_engine && !code_references {
-            (layout, data) = self.lay_out(&mut program, &closures, entries.as_deref(), false);
+            (layout, data) = self.lay_out(&mut program, &closures, outside, false);
         }
         self.show(Stage::Layout, || data.to_string())?;
 
@@ -207,11 +208,11 @@ impl Pipeline<'_> {
         &self,
         program: &mut Program,
         closures: &ClosurePlan,
-        entries: Option<&[ProcId]>,
+        outside: Outside<'_>,
         engine_objects: bool,
     ) -> (Layout, Data) {
         let options = saxc_layout::Options { unbox_sums: self.options.optimise, engine_objects };
-        saxc_layout::lay_out(program, closures, entries.unwrap_or_default(), options)
+        saxc_layout::lay_out(program, closures, outside, options)
     }
 
     /// A program with no shared cells carries no collector, whichever model was asked for.

@@ -59,7 +59,8 @@ impl Planned {
 
     pub fn lay_out(&self, program: &mut Program) -> (Layout, Data) {
         let options = saxc_layout::Options { unbox_sums: true, ..Default::default() };
-        saxc_layout::lay_out(program, &self.closures, &self.entries, options)
+        let outside = saxc_layout::Outside { entries: &self.entries, interface: &Interface::default() };
+        saxc_layout::lay_out(program, &self.closures, outside, options)
     }
 }
 
