@@ -221,6 +221,21 @@ pub fn all() -> Vec<Suite> {
                 [ocaml(), saxc()],
             )
         },
+        suite(
+            "exceptions",
+            "Raising and catching",
+            &["bench/exceptions"],
+            [ocaml(), saxc().goal(1.0, Some(1.0))],
+        ),
+        Suite {
+            counters: &["heap_allocs"],
+            ..suite(
+                "dynamic",
+                "A dynamic value type and its typed twin",
+                &["bench/dynamic"],
+                [sax("typed", Monomorphic, ""), sax("dynamic", AsWritten, "").goal(1.5, Some(1.5)), ocaml()],
+            )
+        },
         Suite {
             input: prose,
             ..suite(
