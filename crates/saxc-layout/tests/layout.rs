@@ -69,7 +69,9 @@ fn what_polymorphic_code_is_given_is_one_scalar() {
 
 #[test]
 fn numbers_go_beside_the_pointer_where_that_pays() {
-    let beside = |definition: &str| of_type(&format!("type t = @shared {definition}"), "t", unboxing()).0[1..].to_vec();
+    let beside = |definition: &str| {
+        of_type(&format!("type t = @shared {definition}"), "t", unboxing()).0[1..].to_vec()
+    };
     assert_eq!(beside("+{'int : int, 'pair : t * t}"), [Rep::I32]);
     assert_eq!(beside("+{'int : int, 'float : f64, 'pair : t * t}"), [Rep::I64]);
     assert_eq!(beside("+{'nil : 1, 'cons : int * t}"), []);

@@ -46,6 +46,8 @@ pub(crate) struct Scope {
     pub variables: Vec<Variable>,
     pub dictionaries: Vec<Dictionary>,
     pub has_mode_variables: bool,
+    /// Inside a closure, a raise does not excuse the linear variables from outside it.
+    pub is_in_closure: bool,
     pub recursion: Option<Recursion>,
     /// The label of the arm that this is in, which a rebuilt value should get again.
     pub label: Option<Label>,

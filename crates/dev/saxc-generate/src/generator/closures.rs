@@ -24,7 +24,7 @@ impl Generator<'_> {
             true => Scope { limit: self.share(60), ..self.scope.clone() },
             false => self.inner_scope(kind.mode().or(Some(Mode::Shared))),
         };
-        scope.label = None;
+        (scope.label, scope.is_in_closure) = (None, true);
         match kind {
             Kind::Function { binder, argument, result, .. } => {
                 self.make_function(dest, scope, binder, [argument, result]);

@@ -35,7 +35,7 @@ impl Generator<'_> {
             self.note(Feature::Unwinding);
         }
         self.scope.limit = 0;
-        let exception = self.obtain(self.exception);
+        let exception = self.operand(self.exception, dest.is_last && self.scope.is_in_closure);
         self.builtin_to(dest, "raise", &[exception]);
     }
 
@@ -48,7 +48,15 @@ impl Generator<'_> {
         let mask = self.literal(Type::INT, mask);
         let (low, dest) = (self.builtin(Type::INT, "and", &[number, mask]), self.fresh(Type::UNIT));
         self.write(dest, format!("read {low} {{ | 1 =>"));
-        self.within(self.scope.clone(), |this| this.raise(Dest::tail(dest.name, Type::UNIT)));
+        // The other branch goes on with the linear variables, so this one may only abandon them.
+        let mut scope = self.scope.clone();
+        scope.variables.retain(|variable| !self.types.is_linear(variable.ty));
+        if scope.variables.len() < self.scope.variables.len() {
+            self.note(Feature::Unwinding);
+        }
+        self.within(scope, |this| {
+            this.raise(Dest { is_last: false, ..Dest::tail(dest.name, Type::UNIT) });
+        });
         self.line(format!("| _ => write {dest} () }}"));
     }
 
