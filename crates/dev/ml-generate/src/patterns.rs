@@ -13,7 +13,8 @@ enum Variables {
 impl Generator {
     pub(crate) fn arms(&mut self, examined: &Type, result: &Type, depth: usize) -> String {
         let mut arms = self.several(1, 4, |g| g.arm(examined, result, depth));
-        if !self.one_in(12) {
+        // Without a last arm for all else, a match would close the type of a polymorphic variant.
+        if !self.one_in(12) || arms.iter().any(|arm| arm.contains('`')) {
             arms.push(
                 self.scoped(|g| format!("{} -> {}", g.variable(examined), g.expression(result, depth))),
             );
@@ -52,7 +53,7 @@ impl Generator {
             Type::Named(id, _) => matches!(self.declarations[*id].shape, Shape::Record(_)),
             _ => matches!(ty, Type::Tuple(_) | Type::Of(Container::Ref, _)),
         };
-        let depth = usize::from(is_product || self.one_in(10));
+        let depth = usize::from(is_product || (!matches!(ty, Type::Named(..)) && self.one_in(8)));
         self.test(ty, depth, Variables::Allowed)
     }
 

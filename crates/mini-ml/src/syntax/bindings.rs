@@ -13,6 +13,9 @@ struct Parameter<'s> {
     pattern: Pattern<'s>,
 }
 
+/// No program can spell this name.
+const LEFT_OPERAND: &str = "left operand";
+
 impl<'s> Parser<'s> {
     pub fn at_let(&self) -> bool {
         self.at("let") || matches!(self.peek(), Token::Binder(name) if name.starts_with("let"))
@@ -130,7 +133,7 @@ impl<'s> Parser<'s> {
         })
     }
 
-    /// `let* p = a and+ q = b in e` is `( let* ) (( and+ ) a b) (fun (p, q) -> e)`.
+    /// `let* p = a and+ q = b in e` is `( let* ) (let left = a in ( and+ ) left b) (fun (p, q) -> e)`.
     fn binding_operators(&mut self, operator: &'s str) -> Result<Expr<'s>> {
         let start = self.span();
         let (mut pattern, mut value) = self.operator_binding()?;
@@ -139,7 +142,12 @@ impl<'s> Parser<'s> {
             let (next_pattern, next_value) = self.operator_binding()?;
             self.wrap()?;
             pattern = Pattern { span: pattern.span, kind: PatternKind::Tuple(vec![pattern, next_pattern]) };
-            value = Expr::var(Path::bare(name, span)).apply([value, next_value], span);
+            let left = Pattern { span, kind: PatternKind::Var(LEFT_OPERAND) };
+            let bindings = vec![Binding { pattern: left, scheme: None, value }];
+            let operands = [Expr::var(Path::bare(LEFT_OPERAND, span)), next_value];
+            let both = Expr::var(Path::bare(name, span)).apply(operands, span);
+            let first = Item::Let { recursive: false, bindings, start: span };
+            value = Expr { kind: ExprKind::Block(vec![first], Box::new(both)), span };
         }
         self.expect("in")?;
         let body = Expr::lambda(pattern, self.sequence()?);

@@ -39,3 +39,9 @@ let () =
   step (List.fold_right (fun s n -> p s n) items 0);
   step (List.init 3 (fun i -> p (string_of_int i) i));
   step (Array.map (fun s -> p s 0) (Array.of_list items))
+
+(* Unlike a function's arguments, the operands of binding operators run from left to right. *)
+let () =
+  let ( let+ ) x f = f x and ( and+ ) a b = (a, b) in
+  let+ () = print_string "a" and+ () = print_string "b" and+ () = print_string "c" in
+  print_newline ()
