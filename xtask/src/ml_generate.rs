@@ -46,7 +46,8 @@ impl MlGenerate {
         ocaml::ocamlopt()?;
         let (mini_ml, tally) = (self.mini_ml.path()?, Tally::default());
         thread::scope(|scope| {
-            let workers: Vec<_> = (0..self.jobs).map(|_| scope.spawn(|| self.work(&mini_ml, &tally))).collect();
+            let workers: Vec<_> =
+                (0..self.jobs).map(|_| scope.spawn(|| self.work(&mini_ml, &tally))).collect();
             workers.into_iter().try_for_each(|worker| worker.join().expect("a worker panicked"))
         })?;
         let [agreeing, left_out] = [tally.agreeing, tally.left_out].map(AtomicU64::into_inner);
@@ -89,7 +90,10 @@ fn compare(mini_ml: &Path, seeds: Range<u64>, memory: &str, folder: &Path) -> Re
     let mut files = Vec::new();
     for seed in seeds {
         let file = format!("p{seed}.ml");
-        fs::write(folder.join(&file), format!("let () = print_endline {file:?};; {}", ml_generate::program(seed)))?;
+        fs::write(
+            folder.join(&file),
+            format!("let () = print_endline {file:?};; {}", ml_generate::program(seed)),
+        )?;
         files.push(file);
     }
     let expected = with_ocamlopt(&mut files, folder)?;
@@ -103,7 +107,9 @@ fn compare(mini_ml: &Path, seeds: Range<u64>, memory: &str, folder: &Path) -> Re
 
 /// Drops the files on which the compiler itself crashes, as OCaml 4.13's does on some patterns.
 fn with_ocamlopt(files: &mut Vec<String>, folder: &Path) -> Result<String> {
-    while let Err(error) = tools::output(ocaml::ocamlopt()?.current_dir(folder).args(["-o", "program", PRELUDE]).args(&*files)) {
+    while let Err(error) =
+        tools::output(ocaml::ocamlopt()?.current_dir(folder).args(["-o", "program", PRELUDE]).args(&*files))
+    {
         let culprit = files.iter().position(|file| !folder.join(file).with_extension("cmx").exists());
         match culprit.filter(|_| error.to_string().contains(">> Fatal error")) {
             Some(culprit) => files.remove(culprit),

@@ -51,7 +51,8 @@ let _parse ~expands current argv specs anonymous message =
   let handle word =
     let spec, attached =
       match _lookup word !specs, String.index_opt word '=' with
-      | None, Some i -> (_lookup (String.sub word 0 i) !specs, Some (String.sub word (i + 1) (String.length word - i - 1)))
+      | None, Some i ->
+        (_lookup (String.sub word 0 i) !specs, Some (String.sub word (i + 1) (String.length word - i - 1)))
       | spec, _ -> (spec, None)
     in
     let wrong given expected = fail ("wrong argument '" ^ given ^ "'; option '" ^ word ^ "' expects " ^ expected) in
@@ -141,7 +142,8 @@ let align ?(limit = max_int) specs =
     match spec with
     | _ when doc = "" -> entry
     | Symbol _ -> (key, spec, "\n" ^ spaces (Int.max 0 (column - cut) + 3) ^ doc)
-    | _ -> (key, spec, String.sub doc 0 cut ^ spaces (column - width entry) ^ String.sub doc cut (String.length doc - cut))
+    | _ ->
+      (key, spec, String.sub doc 0 cut ^ spaces (column - width entry) ^ String.sub doc cut (String.length doc - cut))
   in
   List.map pad specs
 
@@ -153,6 +155,7 @@ let read_arg file =
 let read_arg0 file = _read '\000' file
 
 let _write terminator file words =
-  Out_channel.with_open_bin file (fun out -> Array.iter (fun s -> output_string out s; output_char out terminator) words)
+  Out_channel.with_open_bin file
+    (fun out -> Array.iter (fun s -> output_string out s; output_char out terminator) words)
 let write_arg file words = _write '\n' file words
 let write_arg0 file words = _write '\000' file words

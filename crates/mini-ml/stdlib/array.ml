@@ -23,7 +23,8 @@ let[@inline] _tabulate n f =
     let a = _new n (f 0) in
     for i = 1 to n - 1 do unsafe_set a i (f i) done;
     a
-let init n f = if n < 0 then invalid_arg "Array.init" else if n > _max_length then invalid_arg "Array.make" else _tabulate n f
+let init n f =
+  if n < 0 then invalid_arg "Array.init" else if n > _max_length then invalid_arg "Array.make" else _tabulate n f
 let make_matrix rows columns x =
   let m = make rows [||] in
   for i = 0 to rows - 1 do unsafe_set m i (make columns x) done;
@@ -97,7 +98,9 @@ let for_all2 p a b =
 let mem x a = exists (fun y -> _equivalent y x) a
 let memq x a = exists (fun y -> y == x) a
 let find_mapi f a =
-  let rec from i = if i = length a then None else match f i (unsafe_get a i) with None -> from (i + 1) | found -> found in
+  let rec from i =
+    if i = length a then None else match f i (unsafe_get a i) with None -> from (i + 1) | found -> found
+  in
   from 0
 let find_map f a = find_mapi (fun _ x -> f x) a
 let find_opt p a = find_mapi (fun _ x -> if p x then Some x else None) a

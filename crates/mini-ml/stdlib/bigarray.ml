@@ -62,13 +62,15 @@ let _count a = a._dim1 * a._dim2 * a._dim3
 let _create kind layout d1 d2 d3 =
   if d1 lor d2 lor d3 < 0 then invalid_arg "Bigarray.create: negative dimension";
   if float d1 *. float d2 *. float d3 > float _max_length then raise Out_of_memory;
-  { _data = Array.make (d1 * d2 * d3) kind._zero; _start = 0; _dim1 = d1; _dim2 = d2; _dim3 = d3; _kind = kind; _layout = layout }
+  { _data = Array.make (d1 * d2 * d3) kind._zero; _start = 0; _dim1 = d1; _dim2 = d2; _dim3 = d3;
+    _kind = kind; _layout = layout }
 
 let[@inline] _within a dim i =
   let i = i - a._layout._base in
   if i < 0 || i >= dim then invalid_arg "index out of bounds" else i
 let[@inline] _place a i j k =
-  if a._layout._base = 0 then a._start + (((i * a._dim2) + j) * a._dim3) + k else a._start + (((k * a._dim2) + j) * a._dim1) + i
+  if a._layout._base = 0 then a._start + (((i * a._dim2) + j) * a._dim3) + k
+  else a._start + (((k * a._dim2) + j) * a._dim1) + i
 let[@inline] _stored a x = match a._kind._narrow with None -> x | Some narrow -> narrow x
 
 let _tabulate a f =
@@ -83,7 +85,8 @@ let _tabulate a f =
   a
 
 let _sub_range a dim start n =
-  if _outside (start - a._layout._base) n dim then invalid_arg "Bigarray.sub: bad sub-array" else start - a._layout._base
+  if _outside (start - a._layout._base) n dim then invalid_arg "Bigarray.sub: bad sub-array"
+  else start - a._layout._base
 let _sub_left a start n = { a with _start = a._start + (_sub_range a a._dim1 start n * a._dim2 * a._dim3); _dim1 = n }
 
 let _kind a = a._kind
@@ -117,7 +120,8 @@ module Array2 = struct
   let init kind layout rows columns f = _tabulate (create kind layout rows columns) (fun i j _ -> f i j)
   let of_array kind layout rows =
     let columns = if Array.length rows = 0 then 0 else Array.length rows.(0) in
-    if Array.exists (fun row -> Array.length row <> columns) rows then invalid_arg "Bigarray.Array2.of_array: non-rectangular data";
+    if Array.exists (fun row -> Array.length row <> columns) rows then
+      invalid_arg "Bigarray.Array2.of_array: non-rectangular data";
     init kind layout (Array.length rows) columns (fun i j -> rows.(i - layout._base).(j - layout._base))
   let dim1 (a : (_, _, _) t) = a._dim1
   let dim2 (a : (_, _, _) t) = a._dim2

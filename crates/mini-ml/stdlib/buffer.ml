@@ -30,7 +30,10 @@ let[@inline] _claim b n =
   b._used <- at + n;
   at
 
-let[@inline] add_char b c = let at = _claim b 1 in Bytes.unsafe_set b._bytes at c
+let[@inline never] _grow_for_char b c = let at = _claim b 1 in Bytes.unsafe_set b._bytes at c
+let[@inline] add_char b c =
+  let at = b._used and bytes = b._bytes in
+  if at < Bytes.length bytes then (Bytes.unsafe_set bytes at c; b._used <- at + 1) else _grow_for_char b c
 let add_string b s = let at = _claim b (_length s) in _copy_string b._bytes at s 0 (_length s)
 let add_substring b s start n =
   if _outside start n (_length s) then invalid_arg "Buffer.add_substring/add_subbytes";
@@ -70,9 +73,12 @@ let add_substitute b f s =
   let rec matching opening closing depth i =
     if i >= n then raise Not_found
     else if s.[i] = closing && depth = 0 then i
-    else matching opening closing (if s.[i] = opening then depth + 1 else if s.[i] = closing then depth - 1 else depth) (i + 1)
+    else matching opening closing
+      (if s.[i] = opening then depth + 1 else if s.[i] = closing then depth - 1 else depth) (i + 1)
   in
-  let rec name_end i = match if i < n then s.[i] else ' ' with 'a' .. 'z' | 'A' .. 'Z' | '0' .. '9' | '_' -> name_end (i + 1) | _ -> i in
+  let rec name_end i =
+    match if i < n then s.[i] else ' ' with 'a' .. 'z' | 'A' .. 'Z' | '0' .. '9' | '_' -> name_end (i + 1) | _ -> i
+  in
   let rec from i =
     if i < n then
       match s.[i] with

@@ -26,12 +26,14 @@ let sub_string b start n =
 
 let unsafe_blit source from target start n = _copy_bytes target start source from n
 let unsafe_blit_string source from target start n = _copy_string target start source from n
-let fill b start n c = if _outside start n (length b) then invalid_arg "String.fill / Bytes.fill" else unsafe_fill b start n c
+let fill b start n c =
+  if _outside start n (length b) then invalid_arg "String.fill / Bytes.fill" else unsafe_fill b start n c
 let blit source from target start n =
   if _outside from n (length source) || _outside start n (length target) then invalid_arg "Bytes.blit"
   else _copy_bytes target start source from n
 let blit_string source from target start n =
-  if _outside from n (_length source) || _outside start n (length target) then invalid_arg "String.blit / Bytes.blit_string"
+  if _outside from n (_length source) || _outside start n (length target) then
+    invalid_arg "String.blit / Bytes.blit_string"
   else _copy_string target start source from n
 
 let cat a b =
@@ -73,6 +75,7 @@ let _encode encode size put b i u =
   _room b i 1;
   if i + size u > length b then 0 else (encode (fun offset unit -> put b (i + offset) unit) u; size u)
 let set_utf_8_uchar b i u =
-  if i = length b && Uchar.utf_8_byte_length u > 1 then 0 else _encode Utf.encode_8 Uchar.utf_8_byte_length set_uint8 b i u
+  if i = length b && Uchar.utf_8_byte_length u > 1 then 0
+  else _encode Utf.encode_8 Uchar.utf_8_byte_length set_uint8 b i u
 let set_utf_16le_uchar b i u = _encode Utf.encode_16 Uchar.utf_16_byte_length set_uint16_le b i u
 let set_utf_16be_uchar b i u = _encode Utf.encode_16 Uchar.utf_16_byte_length set_uint16_be b i u

@@ -29,7 +29,9 @@ let _absorb state s start =
         | _ -> (logxor c (logor b (lognot d)), 7 * i)
       in
       let x = add (add a f) (add _sines.(i) (String.get_int32_le s (start + (4 * (word land 15))))) in
-      let shift = Char.code "\007\012\017\022\005\009\014\020\004\011\016\023\006\010\015\021".[(4 * (i lsr 4)) + (i land 3)] in
+      let shift =
+        Char.code "\007\012\017\022\005\009\014\020\004\011\016\023\006\010\015\021".[(4 * (i lsr 4)) + (i land 3)]
+      in
       round (i + 1) d (add b (logor (shift_left x shift) (shift_right_logical x (32 - shift)))) b c
   in
   round 0 state.(0) state.(1) state.(2) state.(3)

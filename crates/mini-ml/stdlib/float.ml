@@ -22,7 +22,8 @@ let zero = 0. and one = 1. and minus_one = -1. and pi = 3.141592653589793
 let infinity = infinity and neg_infinity = neg_infinity and nan = nan and quiet_nan = nan
 let signaling_nan = _float_of_bits 0x7FF0_0000_0000_0001L
 let max_float = max_float and min_float = min_float and epsilon = epsilon_float
-let rem = mod_float and sqrt = sqrt and floor = floor and ceil = ceil and trunc = Float_bits.trunc and round = Float_bits.round
+let rem = mod_float and sqrt = sqrt and floor = floor and ceil = ceil and trunc = Float_bits.trunc
+and round = Float_bits.round
 let of_string = float_of_string and of_string_opt = float_of_string_opt and to_string = string_of_float
 let pow = ( ** ) and exp = exp and expm1 = expm1 and log = log and log10 = log10 and log1p = log1p
 let sin = sin and cos = cos and tan = tan and asin = asin and acos = acos and atan = atan and atan2 = atan2

@@ -108,11 +108,13 @@ type formatter_out_functions = Layout.out_functions = {
 
 let pp_set_formatter_out_functions p functions = p.Layout.out <- functions
 let pp_get_formatter_out_functions p () = p.Layout.out
-let pp_set_formatter_output_functions p out_string out_flush = p.Layout.out <- { p.Layout.out with out_string; out_flush }
+let pp_set_formatter_output_functions p out_string out_flush =
+  p.Layout.out <- { p.Layout.out with out_string; out_flush }
 let pp_get_formatter_output_functions p () = (p.Layout.out.out_string, p.Layout.out.out_flush)
 let pp_set_all_formatter_output_functions p ~out ~flush ~newline ~spaces =
   p.Layout.out <- { p.Layout.out with out_string = out; out_flush = flush; out_newline = newline; out_spaces = spaces }
-let pp_get_all_formatter_output_functions p () = let f = p.Layout.out in (f.out_string, f.out_flush, f.out_newline, f.out_spaces)
+let pp_get_all_formatter_output_functions p () =
+  let f = p.Layout.out in (f.out_string, f.out_flush, f.out_newline, f.out_spaces)
 
 (* Newlines and blanks go through whatever `out_string` is when they are written. *)
 let _blanks = String.make 80 ' '
@@ -128,7 +130,9 @@ let _angle_brackets =
       print_open_tag = ignore; print_close_tag = ignore }
 let formatter_of_out_functions functions = Layout.create functions _angle_brackets
 let make_formatter out_string out_flush =
-  let p = formatter_of_out_functions { out_string; out_flush; out_newline = ignore; out_spaces = ignore; out_indent = ignore } in
+  let p =
+    formatter_of_out_functions { out_string; out_flush; out_newline = ignore; out_spaces = ignore; out_indent = ignore }
+  in
   _write_plainly p out_string out_flush;
   p
 let formatter_of_out_channel channel = make_formatter (output_substring channel) (fun () -> flush channel)
@@ -147,7 +151,8 @@ let get_str_formatter () = str_formatter
 let _take buffer p = Layout.drain p ~newline:false; let s = Buffer.contents buffer in Buffer.reset buffer; s
 let flush_str_formatter () = _take stdbuf str_formatter
 
-type symbolic_output_item = Output_flush | Output_newline | Output_string of string | Output_spaces of int | Output_indent of int
+type symbolic_output_item =
+  Output_flush | Output_newline | Output_string of string | Output_spaces of int | Output_indent of int
 type symbolic_output_buffer = { mutable _newest_first : symbolic_output_item list }
 
 let make_symbolic_output_buffer () = { _newest_first = [] }
@@ -158,7 +163,8 @@ let add_symbolic_output_item b item = b._newest_first <- item :: b._newest_first
 let formatter_of_symbolic_output_buffer b =
   let add = add_symbolic_output_item b in
   formatter_of_out_functions
-    { out_string = (fun s start n -> add (Output_string (String.sub s start n))); out_flush = (fun () -> add Output_flush);
+    { out_string = (fun s start n -> add (Output_string (String.sub s start n)));
+      out_flush = (fun () -> add Output_flush);
       out_newline = (fun () -> add Output_newline); out_spaces = (fun n -> add (Output_spaces n));
       out_indent = (fun n -> add (Output_indent n)) }
 
@@ -170,7 +176,8 @@ let pp_print_array ?pp_sep print p items = pp_print_iter ?pp_sep Array.iter prin
 let pp_print_seq ?pp_sep print p items = pp_print_iter ?pp_sep Seq.iter print p items
 let pp_print_option ?(none = pp_print_nothing) print p = function None -> none p () | Some x -> print p x
 let pp_print_result ~ok ~error (p : formatter) r : unit = match r with Ok x -> ok p x | Error e -> error p e
-let pp_print_either ~left ~right (p : formatter) e : unit = match e with Either.Left x -> left p x | Either.Right x -> right p x
+let pp_print_either ~left ~right (p : formatter) e : unit =
+  match e with Either.Left x -> left p x | Either.Right x -> right p x
 let pp_print_text p s =
   let rec from start i =
     let word () = pp_print_string p (String.sub s start (i - start)) in

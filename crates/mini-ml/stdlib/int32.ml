@@ -39,4 +39,5 @@ let max (a : t) b = if a >= b then a else b
 let unsigned_compare a b = compare (sub a min_int) (sub b min_int)
 let unsigned_div n d = if d = 0l then raise Division_by_zero else _divu n d
 let unsigned_rem n d = if d = 0l then raise Division_by_zero else _remu n d
-let unsigned_to_int n = if n >= 0l then Some (to_int n) else if _int_size () = 32 then None else Some (to_int n + (1 lsl 32))
+let unsigned_to_int n =
+  if n >= 0l then Some (to_int n) else if _int_size () = 32 then None else Some (to_int n + (1 lsl 32))

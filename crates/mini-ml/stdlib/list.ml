@@ -167,7 +167,8 @@ let stable_sort cmp l =
     | x :: y :: rest when n = 2 -> ((if before up x y then [ x; y ] else [ y; x ]), rest)
     | x :: y :: z :: rest when n = 3 ->
       let low, high = if before up x y then (x, y) else (y, x) in
-      ((if before up high z then [ low; high; z ] else if before up low z then [ low; z; high ] else [ z; low; high ]), rest)
+     
+        ((if before up high z then [ low; high; z ] else if before up low z then [ low; z; high ] else [ z; low; high ]), rest)
     | _ ->
       let a, l = prefix (not up) (n asr 1) l in
       let b, l = prefix (not up) (n - (n asr 1)) l in

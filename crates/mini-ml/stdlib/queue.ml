@@ -39,7 +39,9 @@ let fold f acc q =
 let iter f q = fold (fun () x -> f x) () q
 let copy q = let other = create () in iter (fun x -> add x other) q; other
 let to_seq q =
-  let rec from link () = match link with Chain.End -> Seq.Nil | Chain.Link { item; next } -> Seq.Cons (item, from next) in
+  let rec from link () =
+    match link with Chain.End -> Seq.Nil | Chain.Link { item; next } -> Seq.Cons (item, from next)
+  in
   from q._first
 let add_seq q items = Seq.iter (fun x -> add x q) items
 let of_seq items = let q = create () in add_seq q items; q

@@ -48,9 +48,12 @@ module State = struct
 
   let int32 s bound =
     let bits31 s = let low = _draw s 0 in Int64.(logor low (logand (_draw s 30) 0x4000_0000L)) in
-    if bound <= 0l then invalid_arg "Random.int32" else Int64.to_int32 (_below bits31 0x7FFF_FFFFL (Int64.of_int32 bound) s)
+    if bound <= 0l then invalid_arg "Random.int32"
+    else Int64.to_int32 (_below bits31 0x7FFF_FFFFL (Int64.of_int32 bound) s)
   let int64 s bound =
-    let bits63 s = let low = _draw s 0 in let middle = _draw s 30 in Int64.(logor (logor low middle) (logand (_draw s 60) max_int)) in
+    let bits63 s =
+      let low = _draw s 0 in let middle = _draw s 30 in Int64.(logor (logor low middle) (logand (_draw s 60) max_int))
+    in
     if bound <= 0L then invalid_arg "Random.int64" else _below bits63 Int64.max_int bound s
   let nativeint s bound = Int64.to_nativeint (int64 s (Int64.of_nativeint bound))
   let bool s = bits s land 1 = 0

@@ -32,9 +32,13 @@ exception Scan_failure of string
 let _char_set format i =
   let is_negated = format.[i] = '^' in
   let first = if is_negated then i + 1 else i in
-  let char i = if format.[i] = '%' && (format.[i + 1] = '%' || format.[i + 1] = '@') then (format.[i + 1], i + 2) else (format.[i], i + 1) in
+  let char i =
+    if format.[i] = '%' && (format.[i + 1] = '%' || format.[i + 1] = '@') then (format.[i + 1], i + 2)
+    else (format.[i], i + 1)
+  in
   let rec ranges found i =
-    if format.[i] = ']' && i > first then ((fun c -> List.exists (fun (low, high) -> low <= c && c <= high) found <> is_negated), i + 1)
+    if format.[i] = ']' && i > first then
+      ((fun c -> List.exists (fun (low, high) -> low <= c && c <= high) found <> is_negated), i + 1)
     else
       let low, i = char i in
       let high, i = if format.[i] = '-' && format.[i + 1] <> ']' then char (i + 1) else (low, i) in
@@ -45,7 +49,9 @@ let _char_set format i =
 (* Reads what the format describes, which the compiler has checked, and gives the tokens. *)
 let _read (s : Scanner.t) format readers =
   let at i = if i < String.length format then format.[i] else '\000' in
-  let rec number i n = if Char._digit (at i) < 10 then number (i + 1) ((10 * max n 0) + Char._digit (at i)) else (n, i) in
+  let rec number i n =
+    if Char._digit (at i) < 10 then number (i + 1) ((10 * max n 0) + Char._digit (at i)) else (n, i)
+  in
   (* The character of an `@c` at index i, and the index after it. *)
   let stopper i =
     if at i <> '@' || i + 1 = String.length format || (at (i + 1) = '%' && at (i + 2) <> '%') then (None, i)
@@ -72,10 +78,12 @@ let _read (s : Scanner.t) format readers =
     match letter, at i with
     | 'l', ('d' | 'i' | 'u' | 'x' | 'X' | 'o' as kind) -> (Int32_ (Int32.of_string (Scanner.integer s kind)), i + 1)
     | 'L', ('d' | 'i' | 'u' | 'x' | 'X' | 'o' as kind) -> (Int64_ (Int64.of_string (Scanner.integer s kind)), i + 1)
-    | 'n', ('d' | 'i' | 'u' | 'x' | 'X' | 'o' as kind) -> (Nativeint_ (Nativeint.of_string (Scanner.integer s kind)), i + 1)
+    | 'n', ('d' | 'i' | 'u' | 'x' | 'X' | 'o' as kind) ->
+      (Nativeint_ (Nativeint.of_string (Scanner.integer s kind)), i + 1)
     | ('d' | 'i' | 'u' | 'x' | 'X' | 'o'), _ -> (Int_ (int_of_string (Scanner.integer s letter)), i)
     | ('f' | 'F' | 'e' | 'E' | 'g' | 'G' | 'h' | 'H'), _ -> (Float_ (Scanner.float s letter precision), i)
-    | 's', _ -> (match stopper i with Some c, i -> (String_ (Scanner.up_to s c), i) | None, i -> (String_ (Scanner.word s), i))
+    | 's', _ ->
+      (match stopper i with Some c, i -> (String_ (Scanner.up_to s c), i) | None, i -> (String_ (Scanner.word s), i))
     | '[', _ ->
       let set, i = _char_set format i in
       let stop, i = stopper i in
@@ -87,7 +95,9 @@ let _read (s : Scanner.t) format readers =
     | 'l', _ -> (Int_ s.lines, i)
     | 'n', _ -> (Int_ (Scanner.consumed s), i)
     | ('N' | 'L'), _ -> (Int_ s.tokens, i)
-    | _ -> invalid_arg ("scanf: bad conversion \"%" ^ _string_of_char letter ^ "\" in format \"" ^ String.escaped format ^ "\"")
+    | _ ->
+      invalid_arg
+        ("scanf: bad conversion \"%" ^ _string_of_char letter ^ "\" in format \"" ^ String.escaped format ^ "\"")
   in
   Buffer.clear s.token;
   from 0 readers

@@ -73,10 +73,14 @@ let mapi f s =
   let rec from i s () = match s () with Nil -> Nil | Cons (x, next) -> Cons (f i x, from (i + 1) next) in
   from 0 s
 let scan f acc s =
-  let rec after acc s () = match s () with Nil -> Nil | Cons (x, next) -> let acc = f acc x in Cons (acc, after acc next) in
+  let rec after acc s () =
+    match s () with Nil -> Nil | Cons (x, next) -> let acc = f acc x in Cons (acc, after acc next)
+  in
   cons acc (after acc s)
 let take n s =
-  let rec first n s () = if n = 0 then Nil else match s () with Nil -> Nil | Cons (x, next) -> Cons (x, first (n - 1) next) in
+  let rec first n s () =
+    if n = 0 then Nil else match s () with Nil -> Nil | Cons (x, next) -> Cons (x, first (n - 1) next)
+  in
   if n < 0 then invalid_arg "Seq.take" else first n s
 let drop n s =
   let rec skip n s () = match s () with Cons (_, next) when n > 0 -> skip (n - 1) next () | node -> node in

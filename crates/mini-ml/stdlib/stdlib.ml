@@ -169,7 +169,8 @@ let _force l = match l._state with Forced_ x -> x | _ -> _compute l
 let _exit_hooks : (unit -> unit) list ref = ref []
 let at_exit f = _exit_hooks := f :: !_exit_hooks
 let _at_exit_last f = _exit_hooks := !_exit_hooks @ [ f ]
-let rec _run_exit_hooks () = match !_exit_hooks with [] -> () | f :: rest -> _exit_hooks := rest; f (); _run_exit_hooks ()
+let rec _run_exit_hooks () =
+  match !_exit_hooks with [] -> () | f :: rest -> _exit_hooks := rest; f (); _run_exit_hooks ()
 external _is_reached : string -> bool = "%is_reached"
 let do_at_exit () = if _is_reached "Stdlib.at_exit" || _is_reached "Stdlib._at_exit_last" then _run_exit_hooks ()
 external _exit : int -> 'a = "_exit_"
@@ -224,7 +225,8 @@ let flush channel = match channel with Stdout_ | Stderr_ -> _flush () | File_ fi
 let output_byte channel n = output_char channel (_char (n land 255))
 let output_bytes channel b = output_string channel (_freeze b)
 let output channel b start n =
-  if _outside start n (_bytes_length b) then invalid_arg "output" else output_string channel (_string_of_bytes b start n)
+  if _outside start n (_bytes_length b) then invalid_arg "output"
+  else output_string channel (_string_of_bytes b start n)
 let output_substring channel s start n =
   if _outside start n (_length s) then invalid_arg "output_substring" else output_string channel (_sub s start n)
 let output_binary_int channel n = for i = 3 downto 0 do output_byte channel (n asr (8 * i)) done
@@ -240,7 +242,8 @@ external close_out : out_channel -> unit = "Writing.close"
 let close_out_noerr channel = try close_out channel with Sys_error _ -> ()
 
 let stdin =
-  { _reads = { _path = ""; _descriptor = 0; _buffer = _new_bytes 0 ' '; _offset = 0; _next = 0; _filled = 0; _size = 0 } }
+  { _reads = { _path = ""; _descriptor = 0; _buffer = _new_bytes 0 ' '; _offset = 0; _next = 0;
+    _filled = 0; _size = 0 } }
 let set_binary_mode_in (_ : in_channel) (_ : bool) = ()
 external open_in_gen : open_flag list -> int -> string -> in_channel = "Reading.open_with"
 external open_in : string -> in_channel = "Reading.open_file"

@@ -29,13 +29,15 @@ let is_char u = to_int u < 256
 let of_char c = unsafe_of_int (Char.code c)
 let unsafe_to_char u = Char.unsafe_chr (to_int u)
 let to_char u =
-  if is_char u then unsafe_to_char u else invalid_arg ("U+" ^ _show "" 0 4 'X' (to_int u) ^ " is not a latin1 character")
+  if is_char u then unsafe_to_char u
+  else invalid_arg ("U+" ^ _show "" 0 4 'X' (to_int u) ^ " is not a latin1 character")
 let equal a b = to_int a = to_int b
 let compare a b = compare (to_int a) (to_int b)
 let hash u = to_int u
 let seeded_hash seed u = Int.seeded_hash seed (to_int u)
 
-let utf_8_byte_length u = let n = to_int u in if n < 0x80 then 1 else if n < 0x800 then 2 else if n < 0x10000 then 3 else 4
+let utf_8_byte_length u =
+  let n = to_int u in if n < 0x80 then 1 else if n < 0x800 then 2 else if n < 0x10000 then 3 else 4
 let utf_16_byte_length u = if to_int u < 0x10000 then 2 else 4
 
 type utf_decode = { _valid : bool; _length : int; _uchar : t }

@@ -48,6 +48,8 @@ module Make (H : Hashtbl.HashedType) : S with type data = H.t = struct
   let fold f t acc = Table.fold (fun x _ acc -> f x acc) t acc
   let stats t =
     let { Hashtbl.num_buckets; num_bindings; max_bucket_length; bucket_histogram } = Table.stats t in
-    let rec length_at rank n = if rank < bucket_histogram.(n) then n else length_at (rank - bucket_histogram.(n)) (n + 1) in
+    let rec length_at rank n =
+      if rank < bucket_histogram.(n) then n else length_at (rank - bucket_histogram.(n)) (n + 1)
+    in
     (num_buckets, num_bindings, num_bindings, length_at 0 0, length_at (num_buckets / 2) 0, max_bucket_length)
 end

@@ -51,17 +51,20 @@ let[@inline] sine n (exact, small) =
   let bend = square *. (-0.5 +. (square *. ((1. /. 24.) -. (square *. (1. /. 720.))))) in
   let lag = r *. square *. ((-1. /. 6.) +. (square *. ((1. /. 120.) -. (square *. (1. /. 5040.))))) in
   let high, low = normalise s (c *. short) in
-  normalise high (low +. s_low +. (c *. (exact -. short +. small)) +. (c_low *. r) +. ((c +. c_low) *. lag) +. ((s +. s_low) *. bend))
+  let linear = low +. s_low +. (c *. (exact -. short +. small)) +. (c_low *. r) in
+  normalise high (linear +. ((c +. c_low) *. lag) +. ((s +. s_low) *. bend))
 
 let sin x = if x = 0. then x else if is_finite x then let n, r = reduce x in fst (sine n r) else invalid x
 let cos x = if is_finite x then let n, r = reduce x in fst (sine (n + 64) r) else invalid x
-let tan x = if x = 0. then x else if is_finite x then let n, r = reduce x in fst (div (sine n r) (sine (n + 64) r)) else invalid x
+let tan x =
+  if x = 0. then x else if is_finite x then let n, r = reduce x in fst (div (sine n r) (sine (n + 64) r)) else invalid x
 
 (* atan (i / 64), by Euler's series. *)
 let arcs =
   table 65 (fun high -> high) (fun i ->
       let scale = (float (4096 + (i * i)), 0.) in
-      series (div (float (64 * i), 0.) scale) (fun n -> div (2. *. n *. float (i * i), 0.) (mul scale ((2. *. n) +. 1., 0.))))
+      series (div (float (64 * i), 0.) scale)
+        (fun n -> div (2. *. n *. float (i * i), 0.) (mul scale ((2. *. n) +. 1., 0.))))
 
 (* The angle of (x, y), for 0 <= y <= x. It turns the point back by the nearest angle in the table. *)
 let shallow_angle y x =

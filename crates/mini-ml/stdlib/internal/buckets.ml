@@ -20,7 +20,8 @@ let grow t =
   let n = Array.length old in
   let rec with_bit bit = function
     | Nothing -> Nothing
-    | Entry (h, k, v, rest) -> if Int32.to_int h land n = bit then Entry (h, k, v, with_bit bit rest) else with_bit bit rest
+    | Entry (h, k, v, rest) ->
+      if Int32.to_int h land n = bit then Entry (h, k, v, with_bit bit rest) else with_bit bit rest
   in
   if 2 * n <= _max_length then begin
     let buckets = Array.make (2 * n) Nothing in
@@ -48,7 +49,8 @@ let[@inline] rebuild_bucket t hash change =
   Array.unsafe_set buckets i (change entries)
 let rec replace_nth n key value = function
   | Nothing -> Nothing
-  | Entry (h, k, v, rest) -> if n = 0 then Entry (h, key, value, rest) else Entry (h, k, v, replace_nth (n - 1) key value rest)
+  | Entry (h, k, v, rest) ->
+    if n = 0 then Entry (h, key, value, rest) else Entry (h, k, v, replace_nth (n - 1) key value rest)
 let rec remove_nth n = function
   | Nothing -> Nothing
   | Entry (h, k, v, rest) -> if n = 0 then rest else Entry (h, k, v, remove_nth (n - 1) rest)
@@ -59,7 +61,8 @@ let rec fold_bucket f acc = function Nothing -> acc | Entry (_, k, v, rest) -> f
 module Any = struct
   let length t = t.count
   let clear t = if t.count > 0 then (t.count <- 0; Array.fill t.buckets 0 (Array.length t.buckets) Nothing)
-  let reset t = if Array.length t.buckets = t.initial then clear t else (t.count <- 0; t.buckets <- Array.make t.initial Nothing)
+  let reset t =
+    if Array.length t.buckets = t.initial then clear t else (t.count <- 0; t.buckets <- Array.make t.initial Nothing)
   let copy t = { t with buckets = Array.copy t.buckets }
 
   let fold f t acc = Array.fold_left (fun acc entries -> fold_bucket f acc entries) acc t.buckets

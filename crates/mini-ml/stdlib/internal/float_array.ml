@@ -28,7 +28,8 @@ let map2 f (a : t) (b : t) : t = _same_length "Float.Array.map2: arrays must hav
 let mem_ieee (x : float) a = exists (fun y -> x = y) a
 
 let append = append and concat = concat and copy = copy and to_list = to_list and of_list = of_list
-let iter = iter and iteri = iteri and map = map and mapi = mapi and map_inplace = map_inplace and mapi_inplace = mapi_inplace
+let iter = iter and iteri = iteri and map = map and mapi = mapi and map_inplace = map_inplace
+and mapi_inplace = mapi_inplace
 let fold_left = fold_left and fold_right = fold_right and for_all = for_all and exists = exists and mem = mem
 let find_opt = find_opt and find_index = find_index and find_map = find_map and find_mapi = find_mapi
 let sort = sort and stable_sort = stable_sort and fast_sort = fast_sort and shuffle = shuffle

@@ -58,7 +58,9 @@ let rem x y =
   else if abs_float x < abs_float y then x
   else
     let m, e = parts x and divisor, f = parts y in
-    let rec reduce r bits = if bits = 0 then r else let n = min bits 11 in reduce (Int64._remu (Int64.shift_left r n) divisor) (bits - n) in
+    let rec reduce r bits =
+      if bits = 0 then r else let n = min bits 11 in reduce (Int64._remu (Int64.shift_left r n) divisor) (bits - n)
+    in
     copy_sign (ldexp (Int64.to_float (reduce (Int64._remu m divisor) (e - f))) f) x
 
 let next_after x toward =
@@ -107,5 +109,7 @@ let fma x y z =
       let m, em = parts total in
       if total = 0. || em + e >= -1074 then ldexp total e
       else
-        let is_above = rest <> 0. && sign_bit rest = sign_bit total and is_below = rest <> 0. && sign_bit rest <> sign_bit total in
-        copy_sign (nearest (if is_below then Int64.pred (Int64.add m m) else Int64.add m m) (em + e - 1) (is_above || is_below)) total
+        let is_above = rest <> 0. && sign_bit rest = sign_bit total
+        and is_below = rest <> 0. && sign_bit rest <> sign_bit total in
+        copy_sign
+          (nearest (if is_below then Int64.pred (Int64.add m m) else Int64.add m m) (em + e - 1) (is_above || is_below)) total

@@ -2,9 +2,12 @@
 
 (* The float nearest to n * 2^e. *)
 let nearest n e inexact =
-  let excess = match List.rev n with [] -> 0 | top :: _ -> (32 * List.length n) - Int64.to_int (Float_bits.leading_zeros top) - 30 in
+  let excess =
+    match List.rev n with [] -> 0 | top :: _ -> (32 * List.length n) - Int64.to_int (Float_bits.leading_zeros top) - 30
+  in
   let n, inexact = Natural.over_power n 2L excess inexact in
-  Float_bits.nearest (List.fold_right (fun d m -> Int64.logor (Int64.shift_left m 32) d) n 0L) (e + max excess 0) inexact
+  Float_bits.nearest (List.fold_right (fun d m -> Int64.logor (Int64.shift_left m 32) d) n 0L)
+    (e + max excess 0) inexact
 
 (* A tie between two floats has at most 768 digits, so later ones only say which side of it the number is on. *)
 let most_digits = 800
@@ -56,7 +59,8 @@ let unsigned base marker s start =
   in
   match if stop = n then Some 0 else if Char.lowercase_ascii s.[stop] = marker then exponent s (stop + 1) else None with
   | Some power when point > start || places > 0 ->
-    if base = 10 && point - start + places <= 15 && abs (power - places) <= 22 then Some (quick start 0. (power - places))
+    if base = 10 && point - start + places <= 15 && abs (power - places) <= 22 then
+      Some (quick start 0. (power - places))
     else Some (exact start [] 0 0 false power)
   | _ -> None
 

@@ -17,7 +17,8 @@ let scaled_digits x places =
   let twice, inexact = Natural.over_power twice 2L (-(e + exact + 1)) false in
   let n, half = Natural.divide twice 2L in
   let is_odd = match n with [] -> false | d :: _ -> Int64.logand d 1L = 1L in
-  Natural.to_string (Natural.multiply_add n 1L (if inexact || is_odd then half else 0L)) ^ String.make (places - exact) '0'
+  Natural.to_string (Natural.multiply_add n 1L (if inexact || is_odd then half else 0L)) ^ String.make
+    (places - exact) '0'
 let with_point_before places digits =
   let digits = Formats.widen (places + 1) '0' 0 digits in
   let point = _length digits - places in
@@ -77,7 +78,9 @@ let hexadecimal precision x =
     let places = if precision < 0 then 13 else min precision 13 in
     let digits = Formats.in_bits 4 "0123456789abcdef" (Float_bits.shift_rounding m (52 - (4 * places)) false) in
     let digits = if places = 0 then digits else with_point_before places digits in
-    let digits = if precision < 0 then without_trailing_zeros digits else digits ^ String.make (precision - places) '0' in
+    let digits =
+      if precision < 0 then without_trailing_zeros digits else digits ^ String.make (precision - places) '0'
+    in
     sign x ^ "0x" ^ digits ^ "p" ^ Formats.with_sign "+" (string_of_int (if m = 0L then 0 else e + 52))
 
 let convert flags precision letter x =

@@ -33,7 +33,8 @@ let first_digit s =
 let pad flags width s = if width < 0 || has '-' flags then widen (abs width) ' ' (_length s) s else widen width ' ' 0 s
 let pad_number flags width s =
   if width > 0 && has '0' flags && not (has '-' flags) then widen width '0' (first_digit s) s else pad flags width s
-let with_sign flags s = if get s 0 = '-' then s else if has '+' flags then "+" ^ s else if has ' ' flags then " " ^ s else s
+let with_sign flags s =
+  if get s 0 = '-' then s else if has '+' flags then "+" ^ s else if has ' ' flags then " " ^ s else s
 
 (* The digits of an unsigned number, so many bits to each. *)
 let in_bits bits alphabet n =

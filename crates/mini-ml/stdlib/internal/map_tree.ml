@@ -23,7 +23,8 @@ let rotate_left l k v r =
 (* For sides whose heights differ by at most three. *)
 let[@inline] balance l k v r =
   let hl = height l and hr = height r in
-  if hl > hr + 2 then rotate_right l k v r else if hr > hl + 2 then rotate_left l k v r else Fork (l, k, v, r, over hl hr)
+  if hl > hr + 2 then rotate_right l k v r
+  else if hr > hl + 2 then rotate_left l k v r else Fork (l, k, v, r, over hl hr)
 
 let rec min_binding = function
   | Leaf -> raise Not_found

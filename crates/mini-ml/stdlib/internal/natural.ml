@@ -27,7 +27,9 @@ let rec times_power digits base n =
 (* Also says whether anything was left over. *)
 let rec over_power digits base n inexact =
   if n <= 0 then (digits, inexact)
-  else let quotient, remainder = divide digits (power base (min n 13)) in over_power quotient base (n - 13) (inexact || remainder <> 0L)
+  else
+    let quotient, remainder = divide digits (power base (min n 13)) in
+    over_power quotient base (n - 13) (inexact || remainder <> 0L)
 
 let rec to_string digits =
   match divide digits 1_000_000_000L with

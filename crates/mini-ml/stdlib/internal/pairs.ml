@@ -21,7 +21,8 @@ let neg (a, al) = (-.a, -.al)
 let add (a, al) (b, bl) = let s, e = sum a b in normalise s (e +. al +. bl)
 let sub a b = add a (neg b)
 let mul (a, al) (b, bl) = let p, e = product a b in normalise p (e +. ((a *. bl) +. (al *. b)))
-let div (a, al) (b, bl) = let q = a /. b in let p, e = product q b in normalise q ((a -. p -. e +. al -. (q *. bl)) /. b)
+let div (a, al) (b, bl) =
+  let q = a /. b in let p, e = product q b in normalise q ((a -. p -. e +. al -. (q *. bl)) /. b)
 let root (a, al) =
   let r = sqrt a in
   if r = 0. then (0., 0.) else let p, e = product r r in normalise r ((a -. p -. e +. al) /. (2. *. r))
@@ -29,7 +30,8 @@ let root (a, al) =
 (* The sum of a series, where `ratio n` is term n over the one before. *)
 let series first ratio =
   let rec from n term total =
-    if abs_float (fst term) <= 1e-30 *. abs_float (fst total) then total else from (n +. 1.) (mul term (ratio n)) (add total term)
+    if abs_float (fst term) <= 1e-30 *. abs_float (fst total) then total
+    else from (n +. 1.) (mul term (ratio n)) (add total term)
   in
   from 1. first (0., 0.)
 

@@ -54,7 +54,8 @@ let some { _reads = file } b start n =
   n
 let rec exactly channel b start n =
   if _outside start n (_bytes_length b) then invalid_arg "really_input";
-  if n > 0 then match some channel b start n with 0 -> raise End_of_file | got -> exactly channel b (start + got) (n - got)
+  if n > 0 then
+    match some channel b start n with 0 -> raise End_of_file | got -> exactly channel b (start + got) (n - got)
 let string channel n = let b = Text.make n ' ' in exactly channel b 0 n; _freeze b
 let binary_int channel =
   let rec bytes count n = if count = 0 then n else bytes (count - 1) ((n lsl 8) lor int_of_char (char channel)) in

@@ -16,7 +16,8 @@ type t = {
 }
 
 let create name channel next =
-  { name; channel; next; token = Buffer.create 32; ahead = -1; has_ended = false; chars = 0; lines = 0; tokens = 0; width = 0 }
+  { name; channel; next; token = Buffer.create 32; ahead = -1; has_ended = false; chars = 0;
+    lines = 0; tokens = 0; width = 0 }
 
 let fetch s =
   match s.next () with
@@ -114,7 +115,8 @@ let among s set stop =
   take s
 
 let bool s =
-  s.width <- (match peek s with 't' -> 4 | 'f' -> 5 | c -> fail ("the character " ^ quoted c ^ " cannot start a boolean"));
+  s.width <-
+    (match peek s with 't' -> 4 | 'f' -> 5 | c -> fail ("the character " ^ quoted c ^ " cannot start a boolean"));
   match word s with "true" -> true | "false" -> false | text -> fail ("invalid boolean '" ^ text ^ "'")
 
 let within s what =

@@ -35,10 +35,12 @@ let merge_sort cmp a =
     let rec step i x j y k =
       if cmp x y <= 0 then begin
         set target k x;
-        if i + 1 < i_stop then step (i + 1) (get a (i + 1)) j y (k + 1) else Array._copy target (k + 1) other j (j_stop - j)
+        if i + 1 < i_stop then step (i + 1) (get a (i + 1)) j y (k + 1)
+        else Array._copy target (k + 1) other j (j_stop - j)
       end else begin
         set target k y;
-        if j + 1 < j_stop then step i x (j + 1) (get other (j + 1)) (k + 1) else Array._copy target (k + 1) a i (i_stop - i)
+        if j + 1 < j_stop then step i x (j + 1) (get other (j + 1)) (k + 1)
+        else Array._copy target (k + 1) a i (i_stop - i)
       end
     in
     step i (get a i) j (get other j) k

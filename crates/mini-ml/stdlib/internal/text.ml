@@ -131,7 +131,9 @@ end) = struct
       match chars () with
       | Seq.Nil -> slice (of_fresh b) 0 n
       | Seq.Cons (c, rest) ->
-        let b = if n < _bytes_length b then b else let wider = _new_bytes (2 * n) ' ' in _copy_bytes wider 0 b 0 n; wider in
+        let b =
+          if n < _bytes_length b then b else let wider = _new_bytes (2 * n) ' ' in _copy_bytes wider 0 b 0 n; wider
+        in
         set b n c;
         fill b (n + 1) rest
     in

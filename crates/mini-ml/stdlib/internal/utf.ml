@@ -15,7 +15,8 @@ let decode_8 get length i =
   if first < 0x80 then decoded 1 first
   else if first < 0xC2 || first > 0xF4 then Uchar.utf_decode_invalid 1
   else if first < 0xE0 then continue 2 1 (first land 0x1F) 0x80 0xBF
-  else if first < 0xF0 then continue 3 1 (first land 0xF) (if first = 0xE0 then 0xA0 else 0x80) (if first = 0xED then 0x9F else 0xBF)
+  else if first < 0xF0 then
+    continue 3 1 (first land 0xF) (if first = 0xE0 then 0xA0 else 0x80) (if first = 0xED then 0x9F else 0xBF)
   else continue 4 1 (first land 7) (if first = 0xF0 then 0x90 else 0x80) (if first = 0xF4 then 0x8F else 0xBF)
 
 let decode_16 get length i =
@@ -31,7 +32,9 @@ let decode_16 get length i =
       else decoded 4 (0x10000 + ((first land 0x3FF) lsl 10) + (second land 0x3FF))
 
 let is_valid decode length =
-  let rec from i = i >= length || let d = decode i in Uchar.utf_decode_is_valid d && from (i + Uchar.utf_decode_length d) in
+  let rec from i =
+    i >= length || let d = decode i in Uchar.utf_decode_is_valid d && from (i + Uchar.utf_decode_length d)
+  in
   from 0
 
 (* `put` takes the offset in bytes, and the unit. *)
@@ -41,4 +44,5 @@ let encode_8 put u : unit =
   for i = 1 to last do put i (0x80 lor ((code lsr (6 * (last - i))) land 0x3F)) done
 let encode_16 put u : unit =
   let code = Uchar.to_int u in
-  if code < 0x10000 then put 0 code else (put 0 (0xD800 lor ((code - 0x10000) lsr 10)); put 2 (0xDC00 lor (code land 0x3FF)))
+  if code < 0x10000 then put 0 code
+  else (put 0 (0xD800 lor ((code - 0x10000) lsr 10)); put 2 (0xDC00 lor (code land 0x3FF)))

@@ -4,7 +4,8 @@
 external set : bytes -> int -> char -> unit = "%bytes_unsafe_set"
 
 let rec write_all descriptor b start stop =
-  if start < stop then write_all descriptor b (start + Files.checked (Files.write descriptor b start (stop - start))) stop
+  if start < stop then
+    write_all descriptor b (start + Files.checked (Files.write descriptor b start (stop - start))) stop
 
 let contents path =
   let channel = Reading.open_file path in
