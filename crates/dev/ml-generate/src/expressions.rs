@@ -149,6 +149,7 @@ impl Generator {
             Type::Of(_, item) => (**item).clone(),
             _ => ty.clone(),
         };
+        // OCaml leaves the order of operands open, and its own two compilers differ on `compare` and `s.[i]`.
         let templates: &[&str] = match ty {
             Type::Int => &[
                 "#0 + #0",
@@ -162,7 +163,7 @@ impl Generator {
                 "#0 lsr 1",
                 "#0 asr 2",
                 "- #0",
-                "compare #2 #2",
+                "let left = #2 in compare left #2",
                 "List.length #3",
                 "String.length #7",
                 "max #0 #0",

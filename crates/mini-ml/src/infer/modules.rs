@@ -90,7 +90,7 @@ impl<'s> Infer<'s> {
             }
             Item::Open(module) => self.open(module),
             Item::Include(written) => {
-                let module = self.module_expr(written)?;
+                let module = self.unnamed(written)?;
                 self.include(&module, written.span)
             }
         }
@@ -99,10 +99,22 @@ impl<'s> Infer<'s> {
     /// Runs `read` for the module `name`, whose types and exceptions are named after it.
     pub(super) fn under<T>(&mut self, name: &str, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = (self.site.path.clone(), self.site.written_path.clone());
-        (self.site.path, self.site.written_path) =
-            (format!("{}{name}.", outer.0).into(), format!("{}{name}.", outer.1).into());
+        self.site.path = format!("{}{name}.", outer.0).into();
+        self.site.written_path = self.written_path_with(&format!(".{name}"));
         let result = read(self);
         (self.site.path, self.site.written_path) = outer;
+        result
+    }
+
+    fn written_path_with(&self, step: &str) -> Rc<str> {
+        self.site.written_path.strip_suffix('.').map_or("".into(), |path| format!("{path}{step}.").into())
+    }
+
+    /// OCaml gives no path to an exception within an included structure or a functor's argument.
+    fn unnamed(&mut self, module: &ModuleExpr<'s>) -> Result<Rc<Module<'s>>> {
+        let outer = mem::take(&mut self.site.written_path);
+        let result = self.module_expr(module);
+        self.site.written_path = outer;
         result
     }
 
@@ -146,13 +158,13 @@ impl<'s> Infer<'s> {
                 self.ascribe(&actual, ty, true, span)
             }
             ModuleKind::Apply(functor, argument) => {
-                let argument = argument.as_ref().map(|argument| self.module_expr(argument)).transpose()?;
+                let argument = argument.as_ref().map(|argument| self.unnamed(argument)).transpose()?;
                 let functor = self.module_expr(functor)?;
                 self.apply_functor(&functor, argument, span)
             }
             ModuleKind::Functor(parameter, body) => {
                 let name = if parameter.ty.is_some() { parameter.name } else { "*" };
-                let path = format!("{}({name}).", self.site.written_path.trim_end_matches('.')).into();
+                let path = self.written_path_with(&format!("({name})"));
                 self.functor(Functor::Defined(parameter.clone(), body.clone(), self.scope.here(), path), span)
             }
         }
