@@ -15,4 +15,4 @@
 
 mod runner;
 
-pub use runner::{Captured, Input, Outcome, Patient, RunError, Runner, System, expect_source};
+pub use runner::{Captured, CodeCache, Input, Outcome, Patient, RunError, Runner, System, expect_source};

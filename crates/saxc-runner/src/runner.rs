@@ -1,5 +1,6 @@
 //! Compiles, instantiates and runs one module.
 
+mod cache;
 mod error;
 mod gc_heap;
 mod huge_pages;
@@ -20,6 +21,7 @@ use std::{panic, thread};
 
 use wasmtime::{Collector, Config, Engine, Instance, Module, ProfilingStrategy, Store};
 
+pub use cache::CodeCache;
 pub use error::RunError;
 pub use huge_pages::expect_source;
 pub use patient::Patient;
@@ -49,6 +51,7 @@ pub struct Runner {
     max_memory: Option<u64>,
     timeout: Option<Duration>,
     perf_map: bool,
+    cache: Option<CodeCache>,
     grants: Grants,
 }
 
@@ -90,6 +93,7 @@ impl Runner {
             max_memory: None,
             timeout: None,
             perf_map: false,
+            cache: None,
             grants: Grants::default(),
         }
     }
@@ -116,6 +120,12 @@ impl Runner {
     #[must_use]
     pub fn perf_map(self, perf_map: bool) -> Self {
         Self { perf_map, ..self }
+    }
+
+    /// Where to keep machine code, so that a module is compiled only once. By default it is not kept.
+    #[must_use]
+    pub fn cache(self, cache: Option<CodeCache>) -> Self {
+        Self { cache, ..self }
     }
 
     /// Adds arguments. The first of all is the program's name.
@@ -211,7 +221,11 @@ impl Runner {
         let mut config = self.config(module, places.is_some());
         config.epoch_interruption(self.timeout.is_some() || watch.is_some());
         let engine = Engine::new(&config).map_err(RunError::engine)?;
-        let module = Module::from_binary(&engine, module).map_err(RunError::invalid_module)?;
+        let module = match &self.cache {
+            Some(cache) => cache.module(&engine, module),
+            None => Module::from_binary(&engine, module),
+        };
+        let module = module.map_err(RunError::invalid_module)?;
 
         let (running, finished) = mpsc::channel::<()>();
         let stack_bytes = self.cap(self.stack_bytes);

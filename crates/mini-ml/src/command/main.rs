@@ -11,7 +11,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use mini_ml::IntWidth;
 use saxc::{Memory, Options, Output, Stage, Target};
-use saxc_runner::{Input, Runner};
+use saxc_runner::{CodeCache, Input, Runner};
 
 /// Compiles OCaml programs to WebAssembly or C.
 #[derive(Parser)]
@@ -156,7 +156,7 @@ impl Job {
 
 fn run(job: &Job, grants: Grants) -> Result<u8, Stop> {
     let name = job.source.files.last().into_iter();
-    let runner = Runner::new().stdin(Input::Inherit).args(name).args(grants.args);
+    let runner = Runner::new().cache(CodeCache::of_user()).stdin(Input::Inherit).args(name).args(grants.args);
     let runner = grants.env.iter().fold(runner, |runner, setting| runner.env_setting(setting));
     let runner = grants.dirs.into_iter().fold(runner, Runner::dir);
     let status = runner.run(&job.compile(Options::new())?.bytes, io::stdout(), io::stderr());

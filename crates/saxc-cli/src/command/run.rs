@@ -9,7 +9,7 @@ use std::time::Duration;
 use std::{process, thread};
 
 use saxc::{Dialect, Failure, Limits, Options};
-use saxc_runner::{Input, Patient, RunError, Runner};
+use saxc_runner::{CodeCache, Input, Patient, RunError, Runner};
 
 use super::flags::{Flags, parse_seconds, parse_size};
 use super::source::Source;
@@ -106,6 +106,7 @@ impl Run {
             .max_memory(self.flags.max_memory)
             .timeout(self.timeout)
             .perf_map(self.perf_map)
+            .cache(CodeCache::of_user())
             .stdin(Input::Inherit)
             .args([&self.file])
             .args(&self.args);

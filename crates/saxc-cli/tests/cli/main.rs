@@ -1,6 +1,7 @@
 //! Tests of the `saxc` binary and its runner. `harness` says how a `.sax` file states what it expects.
 
 mod barrier;
+mod cache;
 mod command_line;
 mod costs;
 mod encodings;

@@ -35,7 +35,7 @@ impl Outcome {
 
 pub fn saxc(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_saxc"));
-    command.current_dir(folder);
+    command.current_dir(folder).env("SAXC_CACHE_DIR", "off");
     command
 }
 
