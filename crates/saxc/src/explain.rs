@@ -97,6 +97,13 @@ pub enum CopyReason {
     Parameter,
 }
 
+impl Finding {
+    /// Whether it is about a value that needs no cell to be found for it while the program runs.
+    pub fn is_free(&self) -> bool {
+        matches!(self, Self::Allocation(Placement::None | Placement::Static | Placement::Reused))
+    }
+}
+
 impl fmt::Display for Remark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.finding.fmt(f)

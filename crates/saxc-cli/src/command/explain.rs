@@ -10,6 +10,9 @@ use super::{Stop, files};
 pub(crate) struct Explain {
     /// The program
     file: PathBuf,
+    /// List the values that cost nothing too
+    #[arg(long)]
+    every_site: bool,
     #[command(flatten)]
     flags: Flags,
 }
@@ -23,7 +26,7 @@ impl Explain {
             return files::print(&source.emit(&options, listing)?);
         }
         let remarks = saxc::explain(&source.program, &options).map_err(|error| source.explain(error))?;
-        let lines = remarks.iter().filter_map(|remark| {
+        let lines = remarks.iter().filter(|remark| self.every_site || !remark.finding.is_free()).filter_map(|remark| {
             let place = source.sources.location(remark.span)?;
             Some(format!("{}:{}:{}: {remark}\n", self.file.display(), place.line, place.column))
         });

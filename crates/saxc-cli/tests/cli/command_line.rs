@@ -169,6 +169,13 @@ fn explain_lists_findings_by_position() {
 }
 
 #[test]
+fn explain_lists_what_costs_nothing_only_on_request() {
+    let folder = folder_with("a.sax", "proc main (d : +{'a : 1, 'b : 1}) = cut u : 1 write u () write d 'a(u)");
+    assert_eq!(run(&folder, "explain a.sax").stdout, "");
+    assert!(run(&folder, "explain a.sax --every-site").stdout.contains("allocation: none"));
+}
+
+#[test]
 fn a_broken_promise_rejects_the_program_however_it_is_run() {
     let folder = folder_with("a.sax", "@no_alloc proc show (d : string) (n : int) = call _show_ d n");
     for line in ["check a.sax", "run a.sax --interpret", "run a.sax -O0 --memory copying"] {
