@@ -170,6 +170,8 @@ impl Flattener<'_> {
         let (reps, code) = (layout.reps(layout.content(result)), Callee::of(&self.module, code));
         let exception = code.raises.then(|| Rep::Ptr(convention(layout).class));
         let global = self.add_global(&proc.name, [&[Rep::I32], reps, exception.as_slice()].concat());
+        let class = self.module.data.ctors[global.ctor].class;
+        self.module.data.classes[class].is_written_once = true;
         let exception = exception.map(|_| last_field(&self.module.data.ctors[global.ctor]));
 
         let mut first = self.new_function(format!("{}#first", proc.name), Role::Proc, &[], result);

@@ -6,13 +6,15 @@
 mod apply;
 mod client;
 mod held;
+mod loans;
 mod sole;
 mod unique;
 
 use saxc_lir::Error;
-use saxc_mir::{CallGraph, Counting, Module, Rep, Tenure};
+use saxc_mir::{CallGraph, Counting, Module, Rep, Tenure, Writes};
 
 use self::client::Client;
+use self::loans::Loans;
 use crate::objects::Objects;
 
 pub(crate) fn insert(
@@ -37,6 +39,14 @@ pub(crate) fn insert(
     let plan = plan.map_err(|error| Error::Invalid(format!("counts: {error}")))?;
     for id in graph.functions() {
         apply::apply(&mut module.functions[id], &module.data, plan.function(saxc_rc::Func(id.as_u32())));
+    }
+    if options.borrow && module.data.counting == Counting::Precise {
+        let writes = Writes::new(module, graph);
+        for id in graph.functions() {
+            if let Some(loans) = Loans::find(module.scope(), &module.functions[id], &writes) {
+                loans.apply(&mut module.functions[id]);
+            }
+        }
     }
     Ok(())
 }

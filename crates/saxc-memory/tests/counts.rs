@@ -32,7 +32,10 @@ const PRELUDE: &str = "
 
 /// The module whose `main` has these lines, counted. It must verify, run without a leak, and lower.
 fn counted(body: &str, model: &mut dyn MemoryModel) -> Module {
-    let text = format!("{PRELUDE}\nfn main() -> () {{\nb0:\n{}\nreturn ()\n}}", body.replace(';', "\n"));
+    // Lists keep their counts wherever a mutable class could hold one.
+    let boxes = if body.contains("box") { "class box mutable shared { box(list) }" } else { "" };
+    let text =
+        format!("{boxes}{PRELUDE}\nfn main() -> () {{\nb0:\n{}\nreturn ()\n}}", body.replace(';', "\n"));
     let mut module = saxc_mir::text::parse(&text).unwrap();
     module.infer_effects();
     let (graph, before) = (CallGraph::new(&module), saxc_mir::interpret(&module, 10_000));
@@ -59,6 +62,17 @@ fn a_reader_borrows_and_an_update_reuses() {
     let text = listing(READ_AND_UPDATE);
     assert!(text.contains("fn head(v0: list lent)") && text.contains("fn bump(v0: list)"), "{text}");
     assert!(text.contains("reuse t0 list.cons") && !text.contains("retain"), "{text}");
+}
+
+#[test]
+fn a_mutable_cell_lends_its_contents_until_it_is_written() {
+    let load = "l: list = call build(3); c: box = new box.box(l); k: list = get box.box 0(c)";
+    let read = "a: i32 = call head(k); print_number(a)";
+    let store = "set box.box 0(c, list.nil)";
+    let text = listing(&format!("{load}; {read}; {store}"));
+    assert!(!text.contains("retain"), "{text}");
+    let text = listing(&format!("{load}; {store}; {read}"));
+    assert!(text.contains("retain"), "{text}");
 }
 
 #[test]

@@ -102,6 +102,8 @@ pub struct Class {
     /// Whether its references are counted, once any are. A linear class may be: it is never retained, but may be
     /// released.
     pub counted: bool,
+    /// Whether each pointer in its mutable cells is stored at most once, and before it is read, as in a global.
+    pub is_written_once: bool,
     /// The place that makes it need counts, where one is to blame.
     pub shared_by: Site,
     /// Its constructors, immediates first.
@@ -123,6 +125,7 @@ impl Class {
             nullable,
             has_identity,
             counted: false,
+            is_written_once: false,
             shared_by: Site::NONE,
             ctors: Vec::new(),
             immediates: 0,

@@ -81,7 +81,8 @@ pub enum Tenure {
     /// A parameter is the function's to give away or free. What an instruction defines is as the instruction says.
     #[default]
     Owned,
-    /// A parameter that may only be read, since whoever passed it still owns it.
+    /// A parameter that may only be read, since whoever passed it still owns it; or the result of a load that has
+    /// no reference of its own, and lives for as long as it stays where it was.
     Lent,
     /// A field that a cell on the value stack keeps alive. It is not counted, and another such cell may share it.
     Held,

@@ -33,6 +33,7 @@ mod regions;
 mod routine;
 pub mod text;
 mod verify;
+mod writes;
 
 pub use call_graph::CallGraph;
 pub use cfg::Cfg;
@@ -49,3 +50,4 @@ pub use prim::{Prim, Typing};
 pub use regions::Regions;
 pub use routine::{Routine, RoutineSignature, Sort};
 pub use verify::{VerifyError, verify, verify_function};
+pub use writes::{Slots, Writes};

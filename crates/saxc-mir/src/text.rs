@@ -33,8 +33,9 @@ pub(crate) use print::FunctionPrinter;
 use crate::{Class, Form, Ownership};
 
 /// The facts about a class that are one word each.
-fn class_flags(class: &mut Class) -> [(&'static str, &mut bool); 5] {
+fn class_flags(class: &mut Class) -> [(&'static str, &mut bool); 6] {
     [
+        ("written_once", &mut class.is_written_once),
         ("has_identity", &mut class.has_identity),
         ("on_stack", &mut class.on_stack),
         ("polymorphic", &mut class.polymorphic),

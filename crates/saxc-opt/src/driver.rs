@@ -2,7 +2,9 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashSet;
-use saxc_mir::{Block, CallGraph, Cfg, Data, FuncId, Function, Import, ImportId, Module, Role, Scope};
+use saxc_mir::{
+    Block, CallGraph, Cfg, Data, FuncId, Function, Import, ImportId, Module, Role, Scope, Writes,
+};
 
 use crate::inline::Census;
 use crate::live_ctors::LiveCtors;
@@ -14,6 +16,8 @@ use crate::{Broken, Pass, Promises, Report, Settings, closures, endless, guards,
 pub(crate) struct Facts {
     pub census: Census,
     pub live: LiveCtors,
+    /// Only from the last analysis on.
+    pub writes: Writes,
     /// The functions that neither return nor stop the program.
     pub endless: EntitySet<FuncId>,
     /// The functions that make a promise, and all that they reach.
@@ -89,10 +93,10 @@ impl<'a> Driver<'a> {
 
     /// Runs one pass over everything, with the analyses that it needs.
     pub(crate) fn alone(&mut self, pass: Pass) {
-        self.analyse(if pass == Pass::Closures {
-            Calls::ClosuresWhereMade
-        } else {
-            Calls::ThroughDispatchers
+        self.analyse(match pass {
+            Pass::Closures => Calls::ClosuresWhereMade,
+            Pass::Inline => Calls::ThroughDispatchers,
+            _ => Calls::Final,
         });
         match pass {
             Pass::Closures | Pass::LiveClosures => self.phase(&Phase::Whole(pass)),
@@ -111,6 +115,7 @@ impl<'a> Driver<'a> {
         };
         if calls == Calls::Final {
             module.infer_effects();
+            self.facts.writes = Writes::new(module, &graph);
         }
         self.order.clear();
         for group in graph.groups() {

@@ -21,6 +21,7 @@ mod late_calls;
 mod late_raises;
 mod lengths;
 mod live_ctors;
+mod loads;
 mod merge;
 mod orphans;
 mod pass;

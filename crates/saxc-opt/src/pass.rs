@@ -6,7 +6,7 @@ use saxc_mir::Function;
 
 use crate::{
     Context, appends, dead_code, guards, identity, idle_walks, inline, late_calls, late_raises, lengths,
-    merge, pops, recursion, searches, simplify, sink, take, thread, tidy, unroll,
+    loads, merge, pops, recursion, searches, simplify, sink, take, thread, tidy, unroll,
 };
 
 macro_rules! passes {
@@ -65,6 +65,8 @@ passes! {
     Guards = "guards",
     /// Reads the length of an array before the loop that needs it.
     Lengths = "lengths",
+    /// Reads a mutable place only once while nothing can write it.
+    Loads = "loads",
     /// Makes a three-way comparison test equality first.
     Searches = "searches",
     /// Moves an element out of an array when it is about to be replaced.
@@ -101,6 +103,7 @@ impl Pass {
             Self::Unroll => return unroll::unroll(function, context),
             Self::Guards => return guards::inline_guards(function, context),
             Self::Lengths => return lengths::hoist_lengths(function, context.data),
+            Self::Loads => return loads::forward_loads(function, context),
             Self::Searches => return searches::test_equality_first(function),
             Self::Take => return take::move_out_elements(function),
             Self::Appends => return appends::empty_holders(function, context.data),

@@ -17,7 +17,7 @@ pub(crate) const SCHEDULE: &[Phase] = &[
     EachFunction(&[
         IfAny(&[Pops], &[All(CLEAN), All(LOOPS)]),
         FindGuard,
-        IfAny(&[Unroll, Guards, Lengths], CLEAN),
+        IfAny(&[Unroll, Guards, Loads, Lengths], CLEAN),
         Run(Searches),
         Run(Take),
         Run(Appends),

@@ -85,6 +85,8 @@ pub(crate) struct Body {
     /// Everywhere but in a [`Site`], a block is known by its position here.
     pub blocks: Vec<BlockData>,
     pub ops: Vec<Op>,
+    /// The positions in `ops` of those that read a mutable place.
+    pub loads: Vec<usize>,
     pub operands: Vec<(Value, Use)>,
     /// Parameters and results.
     pub definitions: Vec<Value>,

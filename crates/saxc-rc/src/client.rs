@@ -86,6 +86,13 @@ impl BlockWriter<'_> {
         self.push(Kind::Plain, operands, results);
     }
 
+    /// Reads a mutable place. It owns its results, as [`plain`](Self::plain) does, but the place still holds them, so
+    /// a callee has nothing to gain by owning one.
+    pub fn load(&mut self, reads: impl IntoIterator<Item = Value>, results: impl IntoIterator<Item = Value>) {
+        self.push(Kind::Plain, all(reads, Use::Read), results);
+        self.body.loads.push(self.body.ops.len() - 1);
+    }
+
     /// Reads all the fields of an immutable cell, in order, without touching any count.
     ///
     /// If `cell` is not counted, the plan retains the fields that it needs at once.

@@ -30,6 +30,7 @@ impl Reader {
         body.counted.extend((0..program.value_count(func)).map(|v| program.is_counted(func, Value(v))));
         body.blocks.clear();
         body.ops.clear();
+        body.loads.clear();
         body.operands.clear();
         body.definitions.clear();
         let (count, entry) = (program.block_count(func), program.entry_block(func));
@@ -51,6 +52,7 @@ impl Reader {
             counted: read.counted.clone(),
             blocks,
             ops: read.ops.clone(),
+            loads: read.loads.clone(),
             operands: read.operands.clone(),
             definitions: read.definitions.clone(),
             shape: Some(Shape { loops: Loops::new(&cfg), cfg }),

@@ -26,10 +26,12 @@ impl Explain {
             return files::print(&source.emit(&options, listing)?);
         }
         let remarks = saxc::explain(&source.program, &options).map_err(|error| source.explain(error))?;
-        let lines = remarks.iter().filter(|remark| self.every_site || !remark.finding.is_free()).filter_map(|remark| {
-            let place = source.sources.location(remark.span)?;
-            Some(format!("{}:{}:{}: {remark}\n", self.file.display(), place.line, place.column))
-        });
+        let lines = remarks.iter().filter(|remark| self.every_site || !remark.finding.is_free()).filter_map(
+            |remark| {
+                let place = source.sources.location(remark.span)?;
+                Some(format!("{}:{}:{}: {remark}\n", self.file.display(), place.line, place.column))
+            },
+        );
         files::print(&lines.collect::<String>())
     }
 }

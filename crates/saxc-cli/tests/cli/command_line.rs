@@ -170,7 +170,8 @@ fn explain_lists_findings_by_position() {
 
 #[test]
 fn explain_lists_what_costs_nothing_only_on_request() {
-    let folder = folder_with("a.sax", "proc main (d : +{'a : 1, 'b : 1}) = cut u : 1 write u () write d 'a(u)");
+    let folder =
+        folder_with("a.sax", "proc main (d : +{'a : 1, 'b : 1}) = cut u : 1 write u () write d 'a(u)");
     assert_eq!(run(&folder, "explain a.sax").stdout, "");
     assert!(run(&folder, "explain a.sax --every-site").stdout.contains("allocation: none"));
 }

@@ -53,6 +53,7 @@ impl<'a> Client<'a> {
         match inst.op {
             Op::Project(ctor) => out.project(number(inst.args[0]), class(ctor), results),
             Op::Open(ctor) => out.open(number(inst.args[0]), class(ctor), results),
+            Op::Get(_) | Op::ArrayGet => out.load(args, results),
             Op::Call(callee) => out.call(saxc_rc::Func(callee.as_u32()), args, results),
             Op::Construct(ctor, place) => {
                 let reusable = place == Place::Heap && self.module.data.class_of(ctor).form != Form::Mutable;

@@ -65,7 +65,9 @@ impl Lowerer<'_, '_> {
             }
             Op::Get(field) => {
                 let value = objects.load(e, operands[0], field, reps[0]);
-                objects.retain(e, Scalar { operand: value.into(), rep: reps[0] });
+                if !self.function.is_lent(inst.results[0]) {
+                    objects.retain(e, Scalar { operand: value.into(), rep: reps[0] });
+                }
                 return smallvec![value];
             }
             Op::Set(field) => objects.replace(e, operands[0], field, args[1]),
@@ -79,6 +81,9 @@ impl Lowerer<'_, '_> {
                 let mut rows = inst.results.iter().filter(|&&row| objects.is_counted(self.function.rep(row)));
                 let is_glance = rows.all(|&row| is_glance(self.function, block, index, row));
                 let reading = if is_glance { Reading::Glance } else { Reading::Copy };
+                // A lent pointer is read as a number is.
+                let as_read = |(&rep, &result)| if self.function.is_lent(result) { Rep::I32 } else { rep };
+                let reps: SmallVec<[Rep; 4]> = reps.iter().zip(&inst.results).map(as_read).collect();
                 return objects.element(e, args[0], operands[1], &reps, reading).into();
             }
             Op::ArrayTake => {

@@ -44,7 +44,7 @@ impl Machine<'_> {
             }
             Op::Get(field) => {
                 let value = heap.fields(args[0], field.ctor)?[field.index as usize];
-                return heap.retain(value).map(|()| smallvec![value]);
+                return self.own(function, inst, smallvec![value]);
             }
             Op::Set(field) => {
                 let old =
@@ -69,7 +69,8 @@ impl Machine<'_> {
             | Op::ArrayTake
             | Op::ArraySet(_)
             | Op::BufferSet => {
-                return self.array(&inst.op, args);
+                let results = self.array(&inst.op, args)?;
+                return if inst.op == Op::ArrayGet { self.own(function, inst, results) } else { Ok(results) };
             }
             Op::Routine(routine) => {
                 return Ok(self.routine(routine, function, inst, args)?.into_iter().collect());
@@ -83,6 +84,15 @@ impl Machine<'_> {
             Op::Call(_) => unreachable!("a call makes a frame"),
         }
         Ok(Scalars::new())
+    }
+
+    /// Gives the results of a load their own references, unless they are lent.
+    fn own(&mut self, function: &Function, load: &Inst, results: Scalars) -> Step<Scalars> {
+        for (&scalar, _) in results.iter().zip(&load.results).filter(|(_, value)| !function.is_lent(**value))
+        {
+            self.heap.retain(scalar)?;
+        }
+        Ok(results)
     }
 
     fn unpack(&mut self, unpack: &Unpack, cell: Scalar) -> Step {
@@ -141,7 +151,8 @@ impl Machine<'_> {
             && self.heap.is_unique(array)?;
         match op {
             Op::ArrayTake if is_moved => self.heap.object(array)?.scalars[span].fill(Scalar::Undefined),
-            Op::ArrayGet | Op::ArrayTake => old.iter().try_for_each(|&scalar| self.heap.retain(scalar))?,
+            Op::ArrayGet => {}
+            Op::ArrayTake => old.iter().try_for_each(|&scalar| self.heap.retain(scalar))?,
             _ => {
                 self.heap.object(array)?.scalars[span].copy_from_slice(&args[2..]);
                 old.iter().try_for_each(|&scalar| self.heap.release(scalar))?;

@@ -2,7 +2,7 @@
 //! What is lent is only read, and only while its lender lives.
 //!
 //! A linear value that may be an immediate can be dropped with no instruction to show it. So its loss is an error
-//! only where it is known to have a cell; the interpreter finds the rest.
+//! only where it is known to have a cell; the interpreter finds the rest, and a store that ends a lent load early.
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -52,7 +52,7 @@ struct Checker<'a> {
     lenders: SecondaryMap<Value, Lender>,
     /// The indirect lender that last proved to be owned, which saves walking long chains.
     shortcuts: SecondaryMap<Value, Option<Value>>,
-    /// Counts the instructions other than retains.
+    /// Counts the instructions other than retains and releases.
     epoch: u32,
 }
 
@@ -176,7 +176,8 @@ impl Checker<'_> {
             }
             op => self.pass(&inst.args, |position| op.operand_use(position) == Use::Read)?,
         }
-        self.epoch += 1;
+        // No release frees a cell that has no count, and so none ends a loan from one.
+        self.epoch += u32::from(!matches!(inst.op, Op::Release));
         self.results(inst);
         match (inst.op.token(), &inst.op) {
             (Some(token), Op::Construct(..) | Op::FreeToken(_)) => self.spend_token(token),
@@ -195,7 +196,9 @@ impl Checker<'_> {
                     None if self.is_tracked(cell) => Lender::Value(cell),
                     None => Lender::Moment(self.epoch),
                 };
-                inst.results.iter().for_each(|&field| self.lenders[field] = lender);
+                for &field in &inst.results {
+                    self.lenders[field] = lender;
+                }
                 self.note_cell(cell);
             }
             Op::Open(_) | Op::Salvage(..) if inst.args.len() > 1 => {
@@ -204,7 +207,16 @@ impl Checker<'_> {
                     self.gain(field);
                 }
             }
-            _ => inst.results.iter().for_each(|&result| self.gain(result)),
+            _ => {
+                for &result in &inst.results {
+                    match inst.op {
+                        Op::Get(_) | Op::ArrayGet if self.function.is_lent(result) => {
+                            self.lenders[result] = Lender::Value(inst.args[0]);
+                        }
+                        _ => self.gain(result),
+                    }
+                }
+            }
         }
         if let Op::Construct(_, place) = inst.op {
             self.note_cell(inst.results[0]);

@@ -14,6 +14,8 @@ pub(super) struct Survey<'a> {
     /// The `Lent` facts, which wait until it is known what must be owned.
     lent: &'a mut Vec<usize>,
     roots: Vec<Value>,
+    /// For each value, whether it was read from a place that still holds it.
+    is_loaded: Vec<bool>,
     /// For each root, the last call that passes it or a descendant, and whether it passes several.
     passed_at: Vec<(usize, bool)>,
 }
@@ -30,7 +32,11 @@ impl<'a> Survey<'a> {
     ) {
         let roots = (0..body.counted.len() as u32).map(Value).collect();
         let passed_at = vec![(usize::MAX, false); body.counted.len()];
-        let mut survey = Self { body, ownership, liveness, graph, lent, roots, passed_at };
+        let mut is_loaded = vec![false; body.counted.len()];
+        for result in body.loads.iter().flat_map(|&op| body.results(op)) {
+            is_loaded[result.index()] = true;
+        }
+        let mut survey = Self { body, ownership, liveness, graph, lent, roots, is_loaded, passed_at };
         survey.values();
         if reuse {
             survey.reusable_cells();
@@ -187,7 +193,9 @@ impl<'a> Survey<'a> {
             let root = self.roots[value.index()];
             if body.ops[op].kind.is_terminator() {
                 self.hand_over(value, callee, param);
-            } else if self.ownership.forest.lineage(value).chain([root]).any(|v| !self.is_last_use(op, v)) {
+            } else if self.is_loaded[root.index()]
+                || self.ownership.forest.lineage(value).chain([root]).any(|v| !self.is_last_use(op, v))
+            {
                 self.lent.push(lent);
             } else {
                 self.graph.imply(self.node(root, Lent), lent);
