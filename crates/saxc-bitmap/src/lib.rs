@@ -25,5 +25,5 @@ pub use program::{Bit, Body, Error, Function, Program, Site, Size, TypeVar, Var}
 pub use recipe::{Recipe, RecipeTable, Term, Word, WordFormat, compose};
 
 #[cfg(doctest)]
-#[doc = include_str!("../manual.md")]
+#[doc = include_str!("../README.md")]
 struct Manual;

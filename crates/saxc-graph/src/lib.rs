@@ -86,3 +86,7 @@ macro_rules! numbered {
         }
     )+};
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Manual;

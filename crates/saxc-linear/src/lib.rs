@@ -78,5 +78,5 @@ pub struct Error<Node, Var, Use> {
 pub type ErrorOf<P> = Error<<P as Program>::Node, <P as Program>::Var, <P as Program>::Use>;
 
 #[cfg(doctest)]
-#[doc = include_str!("../manual.md")]
+#[doc = include_str!("../README.md")]
 struct Manual;

@@ -27,5 +27,5 @@ pub use program::{
 };
 
 #[cfg(doctest)]
-#[doc = include_str!("../manual.md")]
+#[doc = include_str!("../README.md")]
 struct Manual;

@@ -63,5 +63,5 @@ pub fn plan(program: &impl Program, options: Options) -> Result<Plan, Error> {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../manual.md")]
+#[doc = include_str!("../README.md")]
 struct Manual;

@@ -73,5 +73,5 @@ pub fn plan(function: &impl Function, options: Options) -> Result<Plan, Error> {
 }
 
 #[cfg(doctest)]
-#[doc = include_str!("../manual.md")]
+#[doc = include_str!("../README.md")]
 struct Manual;
