@@ -64,7 +64,8 @@ impl Package {
 
     /// Packages and unpacks every crate. Returns a Cargo configuration that puts them in the registry's place.
     fn unpack_crates(&self, outside: &Path) -> Result<PathBuf> {
-        const UNPUBLISHED: [&str; 4] = ["xtask", "saxc-bench", "saxc-differential", "saxc-generate"];
+        const UNPUBLISHED: [&str; 6] =
+            ["xtask", "mini-scheme", "ml-generate", "saxc-bench", "saxc-differential", "saxc-generate"];
         // The builds that follow are the verification.
         let flags = ["--workspace", "--no-verify", "--allow-dirty"];
         let excluded = UNPUBLISHED.into_iter().flat_map(|name| ["--exclude", name]);
