@@ -59,12 +59,20 @@ impl Bench {
         if chosen.is_empty() {
             return Err("no benchmark has such a name; `--help` lists the suites".into());
         }
-        let uses_ml = chosen
-            .iter()
-            .flat_map(|(suite, _)| &suite.columns)
-            .any(|column| matches!(column.how, How::MiniMl | How::MiniMlBuilt { .. }));
-        let mini_ml = if uses_ml { tools::build("mini-ml", true)? } else { PathBuf::new() };
-        let workshop = Workshop { saxc: tools::build("saxc", true)?, mini_ml, scratch: Scratch::new()? };
+        let build_if = |binary, is_used_by: fn(&How) -> bool| {
+            let mut columns = chosen.iter().flat_map(|(suite, _)| &suite.columns);
+            if columns.any(|column| is_used_by(&column.how)) {
+                tools::build(binary, true)
+            } else {
+                Ok(PathBuf::new())
+            }
+        };
+        let workshop = Workshop {
+            saxc: tools::build("saxc", true)?,
+            mini_ml: build_if("mini-ml", |how| matches!(how, How::MiniMl | How::MiniMlBuilt { .. }))?,
+            mini_scheme: build_if("mini-scheme", |how| matches!(how, How::MiniScheme))?,
+            scratch: Scratch::new()?,
+        };
 
         let mut failures = 0;
         for (index, (suite, programs)) in chosen.iter().enumerate() {

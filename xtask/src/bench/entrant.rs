@@ -33,6 +33,7 @@ const FEATURES: [&str; 6] = [
 pub struct Workshop {
     pub saxc: PathBuf,
     pub mini_ml: PathBuf,
+    pub mini_scheme: PathBuf,
     pub scratch: Scratch,
 }
 
@@ -116,6 +117,14 @@ impl Workshop {
         let mut entrant = match how {
             How::Ocaml => ocaml(program, &base, counters)?,
             How::JsOfOcaml => js_of_ocaml(program, &base)?,
+            How::Chez => chez(program, &base)?,
+            How::MiniScheme => {
+                let module = base.with_extension("wasm");
+                let build_seconds = Some(seconds(Command::new(&self.mini_scheme).arg(program).arg(&module))?);
+                let module_bytes = Some(fs::metadata(&module)?.len());
+                let run = tools::command(&[self.saxc.clone(), "run".into(), module]);
+                Entrant { build_seconds, module_bytes, ..Entrant::new([run]) }
+            }
             How::MiniMl => {
                 let run = tools::command(&[self.mini_ml.clone(), "run".into(), program.into()]);
                 let built = self.built(&self.mini_ml, program, &base, "", Engine::Wasmtime)?;
@@ -252,6 +261,18 @@ fn js_of_ocaml(program: &Path, base: &Path) -> Result<Entrant> {
         may_be_wrong: true,
         ..Entrant::new([run])
     })
+}
+
+/// As an R6RS program, which Chez optimises as a whole. Its default level checks types, as the tutorial's Scheme does.
+fn chez(program: &Path, base: &Path) -> Result<Entrant> {
+    tools::require("chezscheme", "chezscheme")?;
+    let run = |extension: &str, text: &str| -> Result<Command> {
+        let file = base.with_extension(extension);
+        fs::write(&file, format!("(import (rnrs) (rnrs r5rs))\n{text}"))?;
+        Ok(tools::command(&["chezscheme".into(), "--program".into(), file]))
+    };
+    let idle = Some(Timed::new(run("empty.sps", "")?));
+    Ok(Entrant { idle, ..Entrant::new([run("sps", &tools::read(program)?)?]) })
 }
 
 /// OCaml's compilers leave their objects beside the source.

@@ -14,6 +14,7 @@ pub struct Suite {
     folders: &'static [&'static str],
     /// All the programs in the folders, if empty.
     only: &'static [&'static str],
+    source_extension: &'static str,
     /// Of the files that hold what the programs print.
     pub result_extension: &'static str,
     /// The first is the baseline of the ratios.
@@ -45,6 +46,9 @@ pub struct Goal {
 pub enum How {
     Ocaml,
     JsOfOcaml,
+    Chez,
+    /// What the tutorial's Scheme compiled beforehand.
+    MiniScheme,
     /// `mini-ml run`, which compiles first.
     MiniMl,
     /// What `mini-ml build` made beforehand.
@@ -285,6 +289,16 @@ pub fn all() -> Vec<Suite> {
                 [ocaml(), built("Wasmtime", Engine::Wasmtime).goal(1.0, Some(1.5))],
             )
         },
+        Suite {
+            source_extension: "scm",
+            result_extension: "out",
+            ..suite(
+                "scheme",
+                "The tutorial's Scheme, built beforehand, and Chez Scheme less its start-up",
+                &["bench/scheme"],
+                [column("Chez", How::Chez), column("mini-scheme", How::MiniScheme).goal(2.0, None)],
+            )
+        },
         suite(
             "twins",
             "Every benchmark's OCaml twin through mini-ml",
@@ -323,6 +337,7 @@ fn suite(
         title,
         folders,
         only: &[],
+        source_extension: "ml",
         result_extension: "val",
         columns: columns.into(),
         counters: &[],
@@ -373,11 +388,12 @@ impl Column {
 }
 
 impl Suite {
-    /// The `.ml` file of each program; its other files lie beside that.
+    /// The source of each program; its other files lie beside that.
     pub fn programs(&self) -> Result<Vec<PathBuf>> {
         let mut programs = Vec::new();
         for folder in self.folders {
-            programs.extend(tools::files(&tools::workspace().join("examples").join(folder), "ml")?);
+            let folder = tools::workspace().join("examples").join(folder);
+            programs.extend(tools::files(&folder, self.source_extension)?);
         }
         programs.retain(|program| self.only.is_empty() || self.only.contains(&tools::stem(program).as_str()));
         Ok(programs)
