@@ -85,6 +85,8 @@ pub enum Op {
     Raise,
     /// Brings a 64-bit number into the range of a 63-bit `int`.
     Wrap,
+    /// Does as much of that as an index needs that is about to be checked: one that is out of range stays so.
+    WrapIndex,
     /// The first operand, which is known to lie between the other two.
     Within,
 }

@@ -19,7 +19,7 @@ let use_printers e =
 let _show = function
   | Runtime.Int n -> string_of_int n
   | Runtime.String s -> "\"" ^ _escaped s ^ "\""
-  | Runtime.Float x -> string_of_float x
+  | Runtime.Float text -> text
   | Runtime.Other -> "_"
 
 let _with_arguments e =

@@ -52,6 +52,7 @@ impl<'e> Emitter<'e, '_, '_> {
                 Builtin::Shr,
                 [b.builtin(result, Builtin::Shl, [b.get(values[0]), b.i64(1)]), b.i64(1)],
             ),
+            Op::WrapIndex => b.builtin(result, Builtin::And, [b.get(values[0]), b.i64(i64::MAX)]),
             Op::Within => b.get(values[0]),
         }
     }
@@ -103,13 +104,19 @@ impl<'e> Emitter<'e, '_, '_> {
 
     pub(super) fn closure(&mut self, params: &[Var], body: &Expr, ty: Ty) -> sax::Expr {
         let (types, result) = self.types.signature(ty);
-        let (now, later) = params.split_at(types.len());
+        let (now, later) = params.split_at(types.len().min(params.len()));
         let mut values = self.new_vars(now);
-        let (param, steps) = self.parameter(&mut values);
-        for (&var, value) in now.iter().zip(values) {
+        // The body of a closure that takes more than its parameters gives a function, which gets the rest.
+        values.extend(types[now.len()..].iter().map(|&extra| self.b.var("x", self.types.get(extra))));
+        let (param, mut steps) = self.parameter(&mut values);
+        for (&var, &value) in now.iter().zip(&values) {
             self.set(var, value);
         }
-        let inner = if later.is_empty() { self.tail(body) } else { self.closure(later, body, result) };
+        let mut inner = if later.is_empty() { self.tail(body) } else { self.closure(later, body, result) };
+        if now.len() < values.len() {
+            let function = steps.bind("f", inner);
+            inner = self.apply(function, body.ty, &values[now.len()..], &mut steps);
+        }
         self.b.function(self.types.get(ty), &[], param, steps.finish(inner))
     }
 }

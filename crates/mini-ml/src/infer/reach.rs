@@ -10,7 +10,7 @@ use crate::error::{Error, Result, Span};
 use crate::library;
 use crate::primitive::{Primitive, Relation};
 use crate::tree::{EarlyUse, Expr, Group, Kind, Part, PatternKind, Statement, Tag, Uses};
-use crate::types::{Node, Recursion, Type};
+use crate::types::{DeclId, Node, Recursion, Type};
 
 const MIXERS: [&str; 7] =
     ["mix", "mix_int", "mix_int64", "mix_nativeint", "mix_float", "mix_string", "mix_bytes"];
@@ -153,8 +153,11 @@ impl<'s> Infer<'s> {
                     self.hook(module, name, walk)?;
                 }
             }
-            Kind::Construct(Tag::Variant(_) | Tag::Extension(..), args) => {
-                self.needed.extend(args.iter().map(|arg| arg.ty))
+            Kind::Construct(tag @ (Tag::Variant(_) | Tag::Extension(..)), args) => {
+                self.needed.extend(args.iter().map(|arg| arg.ty));
+                if matches!(tag, Tag::Extension(..)) && args.iter().any(|arg| self.may_be_float(arg.ty)) {
+                    self.hook("Runtime", "show_float", walk)?;
+                }
             }
             Kind::Construct(..) | Kind::Record(None, _) => self.need_if_nested(expr.ty),
             Kind::Record(Some(record), _) | Kind::Field(record, _) | Kind::SetField(record, ..) => {
@@ -168,6 +171,17 @@ impl<'s> Infer<'s> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Whether an argument of an exception may be printed as a float, or as several values of which one is.
+    fn may_be_float(&mut self, ty: Type) -> bool {
+        match self.types.represented(ty) {
+            Node::Named(id, _) if self.types.decl(id).auxiliary => {
+                self.types.fields(id).iter().any(|field| self.may_be_float(field.ty))
+            }
+            Node::Named(id, _) => id == DeclId::FLOAT,
+            node => matches!(node, Node::Var | Node::Rigid(_)),
+        }
     }
 
     /// The parts of a nested type are stored as values of any type.

@@ -7,13 +7,14 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use saxc::Builtin;
 
 use super::Mono;
 use super::matching::Pattern;
 use crate::error::{Error, Span};
 use crate::ir::{Arm, Expr, Kind, Label, Statement, Var};
-use crate::shapes::Ty;
+use crate::shapes::{Shape, Ty};
 
 /// What a tree may have for each node of its patterns: tests and leaves, and rows that are copied on the way to them.
 const NODES_PER_PATTERN: usize = 2;
@@ -21,6 +22,9 @@ const ROWS_PER_PATTERN: usize = 50;
 
 /// Up to this many strings or floats are tried in turn; more are searched by halving.
 const MAX_LINEAR_SEARCH: usize = 6;
+
+/// The fields of a wider record are not all read at once, since every way out of the tests would have to release them.
+const MAX_FIELDS_HELD: usize = 8;
 
 pub struct Clause<'t, 's> {
     pub pattern: Pattern<'t, 's>,
@@ -106,7 +110,11 @@ pub fn compile<'t, 's>(
         let row = Row { tests: Vec::new(), bindings: Vec::new(), vars, guard: guard.as_ref(), label: *label };
         row.with(&[subject], std::slice::from_ref(pattern))
     });
-    match (Compiler { mono, ty, budget: None }).attempt(rows.collect(), failure) {
+    let runs_code = |clause: &Clause<'_, '_>| {
+        clause.guard.is_some() || nodes(&clause.pattern).any(|node| matches!(node, Pattern::Forced(..)))
+    };
+    let (is_inert, unread) = (!clauses.iter().any(runs_code), FxHashMap::default());
+    match (Compiler { mono, ty, budget: None, is_inert, unread }).attempt(rows.collect(), failure) {
         Ok(tests) => Ok(tests),
         Err(Stop::Failed(error)) => Err(error),
         Err(Stop::OverBudget) => unreachable!("the outermost attempt has no budget"),
@@ -122,6 +130,10 @@ struct Compiler<'c, 'm, 't, 's> {
     mono: &'c mut Mono<'m, 't, 's>,
     ty: Ty,
     budget: Option<Budget>,
+    /// Whether nothing can change the subject while it is being matched.
+    is_inert: bool,
+    /// The variables that stand for a field of a wide record, which is read each time that it is needed.
+    unread: FxHashMap<Var, (Expr, usize)>,
 }
 
 impl<'t, 's> Compiler<'_, '_, 't, 's> {
@@ -195,9 +207,10 @@ impl<'t, 's> Compiler<'_, '_, 't, 's> {
     fn matched(&mut self, mut rows: Vec<Row<'_, 't, 's>>, failure: Label) -> Attempt<Expr> {
         let (row, mut bindings) = (rows.remove(0), Vec::new());
         for &(var, value, pattern) in &row.bindings {
+            let value = self.read(value);
             bindings.push(Statement::Let(
                 var,
-                self.mono.rebuild(self.mono.get(value), vec![pattern], self.mono.program.type_of(var))?,
+                self.mono.rebuild(value, vec![pattern], self.mono.program.type_of(var))?,
             ));
         }
         let mut body = Expr::exit(row.label, self.mono.get_all(row.vars), self.ty);
@@ -225,13 +238,37 @@ impl<'t, 's> Compiler<'_, '_, 't, 's> {
     }
 
     fn test(&mut self, subject: Var, rows: Vec<Row<'_, 't, 's>>, failure: Label) -> Attempt<Expr> {
-        let (mut column, mut statements, value) = (Vec::new(), Vec::new(), self.mono.get(subject));
+        let (mut column, mut statements, value) = (Vec::new(), Vec::new(), self.read(subject));
         for row in rows {
             row.take(subject, &mut column);
         }
+        let value = self.mono.atom(value, &mut statements);
+        Ok(Expr::block(statements, self.test_column(value, column, failure)?))
+    }
+
+    fn read(&mut self, var: Var) -> Expr {
+        match self.unread.get(&var) {
+            Some((record, index)) => self.mono.field(record.clone(), *index),
+            None => self.mono.get(var),
+        }
+    }
+
+    fn fields(&mut self, record: Expr, statements: &mut Vec<Statement>) -> Vec<Expr> {
+        let types = self.mono.shapes.fields(record.ty).unwrap_or_default();
+        let is_tuple = matches!(self.mono.shapes[record.ty], Shape::Tuple(_));
+        if types.len() <= MAX_FIELDS_HELD || is_tuple || self.mono.is_cell(record.ty) && !self.is_inert {
+            return self.mono.unpack(record, statements);
+        }
+        let vars: Vec<_> = types.iter().map(|&ty| self.mono.new_var("field", ty)).collect();
+        self.unread.extend(vars.iter().enumerate().map(|(index, &var)| (var, (record.clone(), index))));
+        self.mono.get_all(&vars)
+    }
+
+    fn test_column(&mut self, value: Expr, column: Column<'_, 't, 's>, failure: Label) -> Attempt<Expr> {
+        let mut statements = Vec::new();
         let parts = match column.iter().find_map(|(pattern, _)| *pattern) {
             None => Vec::new(),
-            Some(Pattern::Product(_)) => self.mono.unpack(value, &mut statements),
+            Some(Pattern::Product(_)) => self.fields(value, &mut statements),
             Some(&Pattern::Forced(force, ty, _)) => {
                 let callee = self.mono.callee(force)?;
                 vec![self.mono.call(callee, vec![value], ty, force.span)?]

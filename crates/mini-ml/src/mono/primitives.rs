@@ -21,6 +21,12 @@ impl Mono<'_, '_, '_> {
     ) -> Result<Expr> {
         use Primitive as P;
         let mut statements = Vec::new();
+        if let (P::Checked(access), Some(Expr { kind: Kind::Op(wrap @ Op::Wrap, _), .. })) =
+            (primitive, args.get_mut(1))
+            && !matches!(access, Builtin::Div | Builtin::Rem)
+        {
+            *wrap = Op::WrapIndex;
+        }
         if let P::Checked(_)
         | P::Compare
         | P::Equivalent
@@ -173,19 +179,22 @@ impl Mono<'_, '_, '_> {
                 _ => {}
             }
             let parts = mono.block_fields(parts, &mut statements);
-            let items = parts.into_iter().map(|part| mono.exception_argument(part, item)).collect();
+            let items =
+                parts.into_iter().map(|part| mono.exception_argument(part, item)).collect::<Result<_>>()?;
             Ok(Expr::block(statements, mono.list(items, ty)))
         })
     }
 
-    fn exception_argument(&mut self, value: Expr, ty: Ty) -> Expr {
+    fn exception_argument(&mut self, value: Expr, ty: Ty) -> Result<Expr> {
         let other = Expr::constant(Const::Tag(3), ty);
         let (tag, value) = match value.ty {
             Ty::INT | Ty::CHAR => (0, self.convert(value, Ty::INT)),
             Ty::UNIT => (0, Expr::integer(0, Ty::INT)),
             Ty::STRING => (1, value),
-            Ty::FLOAT => (2, value),
-            Ty::EXN | Ty::ANY => return other,
+            Ty::FLOAT if self.source.uses.hooks.contains_key("show_float") => {
+                (2, self.hook("show_float", vec![value], Ty::STRING)?)
+            }
+            Ty::EXN | Ty::ANY => return Ok(other),
             _ => {
                 let mut arms = Vec::new();
                 for (tag, number) in self.numbers(value.ty).into_iter().enumerate() {
@@ -197,13 +206,11 @@ impl Mono<'_, '_, '_> {
                         ));
                     }
                 }
-                return if arms.is_empty() {
-                    other
-                } else {
-                    self.case(value, arms.into_iter().chain([Arm::default(other)]).collect())
-                };
+                let has_constants = !arms.is_empty();
+                arms.push(Arm::default(other.clone()));
+                return Ok(if has_constants { self.case(value, arms) } else { other });
             }
         };
-        self.construct(ty, tag, vec![value])
+        Ok(self.construct(ty, tag, vec![value]))
     }
 }

@@ -1,5 +1,6 @@
 //! Removes the wrapping of 63-bit integers wherever it cannot show: where only the low bits of a result are used, and
-//! where the ranges of the operands say that it stays in range. Variables always hold wrapped values.
+//! where the ranges of the operands say that it stays in range. Variables hold wrapped values, but for an
+//! index until it has been checked.
 
 use saxc::Builtin;
 
@@ -117,6 +118,15 @@ impl Ranges<'_, '_> {
                 let range = self.visit(&mut operands[0], true);
                 if !is_loose && !range.is_within(Range::INT) {
                     return Range::INT;
+                }
+                *expr = Expr { ty: expr.ty, ..operands[0].take() };
+                range
+            }
+            Kind::Op(Op::WrapIndex, operands) => {
+                // Only a number this far below zero wraps to one that could be an index.
+                let range = self.visit(&mut operands[0], true);
+                if range.low <= Range::WORD.low + Range::LENGTH.high {
+                    return Range::WORD;
                 }
                 *expr = Expr { ty: expr.ty, ..operands[0].take() };
                 range

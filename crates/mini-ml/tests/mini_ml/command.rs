@@ -120,3 +120,29 @@ fn stats_end_standard_error() {
     assert_eq!((status, &output[..]), (0, "123456789"));
     assert!(errors.replace(' ', "").contains("\"live_cells\":0"), "{errors}");
 }
+
+#[test]
+fn a_program_gets_its_arguments_variables_and_folders() {
+    let source =
+        "print_string (Sys.argv.(1) ^ Sys.getenv \"X\");; print_string (input_line (open_in \"a.ml\"))";
+    let run = |grants: &[&str]| {
+        mini_ml(source, &[&["run", "a.ml", "--env", "X=b"], grants, &["--", "-a"]].concat())
+    };
+    assert_eq!(run(&["--dir", "."]), (0, format!("-ab{source}"), String::new()));
+    let (status, output, errors) = run(&[]);
+    assert!(status == 3 && output == "-ab" && errors.contains("--dir"), "{errors}");
+}
+
+#[test]
+fn an_interface_hides_and_its_errors_name_their_file() {
+    let check = |interface: &str, main: &str| {
+        let files = [("b.mli", interface), ("b.ml", "let shown = 1 let hidden = 2"), ("main.ml", main)];
+        let project =
+            files.into_iter().fold(mini_ml::Project::new(), |project, (path, text)| project.file(path, text));
+        project.check().map_err(|error| error.file())
+    };
+    assert_eq!(check("val shown : int", "let x = B.shown"), Ok(()));
+    assert_eq!(check("val shown : int", "let x = B.hidden"), Err(Some(2)));
+    assert_eq!(check("val shown : bool", ""), Err(Some(1)));
+    assert_eq!(check("val shown : unknown", ""), Err(Some(0)));
+}

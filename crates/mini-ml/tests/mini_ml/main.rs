@@ -1,6 +1,8 @@
 //! Tests of the library and of the command.
 
 mod command;
+mod ocaml;
+mod output;
 mod places;
 mod programs;
 mod rejected;

@@ -114,3 +114,85 @@ fn names_and_declarations() {
     );
     check("let rec (a, b) = (1, 2)", "(a, b)", "`let rec` can only define variables");
 }
+
+#[test]
+fn modules_and_signatures() {
+    let unmatched = |body: &str, signature: &str, reason: &str| {
+        let place = format!("struct {body} end");
+        check(
+            &format!("module M : sig {signature} end = {place}"),
+            &place,
+            &format!("this module does not match its signature: {reason}"),
+        );
+    };
+    unmatched("", "val x : int", "the value `x` is missing");
+    unmatched(
+        "let f x = x + 1",
+        "val f : 'a -> 'a",
+        "the value `f` has type `int -> int`, but `'a -> 'a` was expected",
+    );
+    unmatched(
+        "let r = ref []",
+        "val r : 'a list ref",
+        "the value `r` has type `'a list ref`, but `'a list ref` was expected (a type variable cannot be generalised)",
+    );
+    unmatched("type t = int", "type t = bool", "the type `t` is `int`, but `bool` was expected");
+    unmatched("type t = A | B", "type t = B | A", "the type `t` has another definition");
+    unmatched("type t = private A", "type t = A", "the type `t` has another definition");
+    unmatched("type t", "type 'a t", "the type `t` has another number of parameters");
+    unmatched("exception E of int", "exception E of bool", "the constructor `E` has another definition");
+    let sealed = "module M : sig type t val x : t end = struct type t = int let x = 1 end";
+    check(
+        &format!("{sealed} let y = M.x + 1"),
+        "M.x",
+        "this expression has type `M.t`, but `int` was expected",
+    );
+    check(
+        "module F (X : sig type t val x : t end) = struct let y = X.x + 1 end",
+        "X.x",
+        "this expression has type `F.X.t`, but `int` was expected",
+    );
+    check(
+        "module A = Set.Make (Int) module B = Set.Make (struct include Int end) let s = A.add 1 B.empty",
+        "B.empty",
+        "this expression has type `B.t`, but `A.t` was expected",
+    );
+    check("module M = List (List)", "List (List)", "this module is not a functor, so it cannot be applied");
+    check(
+        "type t = private A let x = A",
+        "A",
+        "the type `t` is private, so its values cannot be made or changed here",
+    );
+}
+
+#[test]
+fn labels_tags_and_polymorphism() {
+    check(
+        "let f ~x () = x + 1 let y = f ~x:1 ~z:2 ()",
+        "2",
+        "the function has type `x:int -> unit -> int`, so it cannot take the label `z`",
+    );
+    check(
+        "let f = function `A -> 1 let y = f `B",
+        "`B",
+        "this expression has type `[> `B ]`, but `[< `A ]` was expected (one of them does not allow the tag `B)",
+    );
+    check(
+        "let f (x : [`A | `B]) = (x :> [`A])",
+        "(x :> [`A])",
+        "the type `[ `A | `B ]` is not a subtype of `[ `A ]` (one of them does not allow the tag `B)",
+    );
+    check("let f (type a) (x : a) = x + 1", "x", "this expression has type `a`, but `int` was expected");
+    check("let f : 'a. 'a -> int = fun x -> x", "x", "this expression has type `'a`, but `int` was expected");
+    check(
+        "type t = { id : 'a. 'a -> 'a } let x = { id = succ }",
+        "succ",
+        "this expression has type `int -> int`, but `'a -> 'a` was expected",
+    );
+    check("let rec x = x + 1", "x", "this `let rec` needs this value before it has been computed");
+    check(
+        "external f : string -> int = \"%negint\"",
+        "\"%negint\"",
+        "the primitive `%negint` cannot have the type `string -> int`",
+    );
+}

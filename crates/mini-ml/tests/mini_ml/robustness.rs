@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use mini_ml::MAX_NESTING;
+use mini_ml::{IntWidth, MAX_NESTING, Project};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
@@ -84,7 +84,9 @@ fn exponential_programs_meet_a_limit() {
     let deep_types = format!("let f x = [x] {}", "let f x = f (f x) ".repeat(40));
     let many_instances =
         format!("let f x = ignore (x = x) {} ;; f 0", "let f x = f (x, 1); f (1., x) ".repeat(40));
-    for text in [deep_types, many_instances] {
+    let twice = "module F (X : sig end) = struct module A = F (X) module B = F (X) end ";
+    let many_modules = format!("module F (X : sig end) = struct end {}", twice.repeat(40));
+    for text in [deep_types, many_instances, many_modules] {
         let error = mini_ml::translate(&text).unwrap_err();
         assert!(error.message().ends_with("mini-ml's limit"), "{error}");
     }
@@ -109,7 +111,7 @@ proptest! {
     /// Whatever mini-ml accepts, saxc's checker must accept too.
     #[test]
     fn damaged_programs_are_refused_or_well_typed(file: Index, edits in prop::collection::vec(any::<(Index, Index, u8)>(), 1..3)) {
-        let text = fs::read_to_string(file.get(&sources(PROGRAMS))).unwrap();
+        let text = fs::read_to_string(file.get(&[sources(PROGRAMS), sources(crate::ocaml::PROGRAMS)].concat())).unwrap();
         let mut words: Vec<_> = text.split(' ').collect();
         for (at, other, kind) in edits {
             let (at, other) = (at.index(words.len()), *other.get(&words));
@@ -120,7 +122,7 @@ proptest! {
             }
         }
         let text = words.join(" ");
-        match mini_ml::translate(&text) {
+        match Project::new().int(IntWidth::Bits63).file("a.ml", &text).translate() {
             Ok(program) => saxc::check(&program, &saxc::Options::new()).unwrap(),
             Err(error) => prop_assert!(error.range().is_some_and(|range| text.get(range).is_some()), "{}", error),
         }
