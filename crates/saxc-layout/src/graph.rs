@@ -149,7 +149,11 @@ impl Graph {
     }
 
     pub(crate) fn known(&self, id: TypeId) -> Ty {
-        self.by_id[id.index()].expect("the layout covers every type of the program")
+        self.find(id).expect("the layout covers every type of the program")
+    }
+
+    pub(crate) fn find(&self, id: TypeId) -> Option<Ty> {
+        self.by_id.get(id.index()).copied().flatten()
     }
 
     /// The type as it was first written.

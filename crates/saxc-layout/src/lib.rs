@@ -21,6 +21,7 @@ mod ctors;
 mod graph;
 mod meetings;
 mod numbers;
+mod promotion;
 mod raises;
 mod unwinding;
 

@@ -5,6 +5,7 @@
 //! So what is left tests the checker as well as the planner.
 
 mod generate;
+mod groups;
 mod machine;
 
 use std::collections::BTreeSet;
@@ -35,6 +36,8 @@ pub struct RandomProgram {
     raises: BTreeSet<Node>,
     variables: u32,
     class_of_variable: Class,
+    /// Whether its classes are those that [`crate::promote`] chose, so that it must leave no garbage.
+    is_promoted: bool,
 }
 
 impl RandomProgram {
@@ -118,13 +121,30 @@ impl Program for RandomProgram {
 /// # Panics
 /// If one of these fails.
 pub fn plans_are_safe(u: &mut Unstructured) -> Result<Statistics> {
-    let program = RandomProgram::generate(u)?;
+    Ok(run_by_plans(&RandomProgram::generate(u)?))
+}
+
+/// A random program with the classes that [`crate::promote`] chooses passes the check, and runs as
+/// [`plans_are_safe`] says. Besides,
+///
+/// - a second-class result reaches all that its call has left on the stack;
+/// - a function that calls itself has nothing on the stack, unless it is to be part of such a result.
+///
+/// # Panics
+/// If one of these fails.
+pub fn promotions_are_safe(u: &mut Unstructured) -> Result<Statistics> {
+    let program = groups::promoted(&generate::program(u)?);
+    assert_eq!(crate::check(&program), Ok(Vec::new()), "in {program:?}");
+    Ok(run_by_plans(&program))
+}
+
+fn run_by_plans(program: &RandomProgram) -> Statistics {
     let mut statistics = Statistics::default();
     for infer in [false, true] {
-        let plan = crate::plan(&program, Options::inferring(infer)).expect("the program is well formed");
-        if let Err(fault) = machine::run(&program, &plan, infer, &mut statistics) {
+        let plan = crate::plan(program, Options::inferring(infer)).expect("the program is well formed");
+        if let Err(fault) = machine::run(program, &plan, infer, &mut statistics) {
             panic!("{fault}\nin {program:?}\nby {plan:?}");
         }
     }
-    Ok(statistics)
+    statistics
 }

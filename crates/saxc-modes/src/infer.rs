@@ -13,14 +13,17 @@
 
 mod flows;
 mod hazards;
+mod updates;
 
 use crate::age::Ages;
-use crate::graph::{Lists, reachable};
+use crate::graph::Lists;
 use crate::plan::Place;
 use crate::tree::Tree;
 use crate::{Command, Var};
 use flows::{Flow, FlowKind, Flows};
+pub(crate) use hazards::Counts;
 use hazards::Hazards;
+pub(crate) use updates::holders_that_cost_updates;
 
 /// What a variable's uses ask of the cells that reach it.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -67,10 +70,7 @@ pub(crate) fn infer<Q: Copy>(tree: &Tree<Q>, ages: &Ages, places: &mut [Place], 
     updated.extend(reused.iter().copied().map(number));
     escaping.extend(reused.into_iter().map(number));
 
-    // Two variables may be aliases if something flows to both.
-    let sources = reachable(values, flows.iter().map(|flow| (flow.to, flow.from)), updated);
-    let sources = (0..values).filter(|&value| sources[value]).collect();
-    let may_be_updated = reachable(values, flows.iter().map(|flow| (flow.from, flow.to)), sources);
+    let may_be_updated = updates::aliases(values, flows.iter().map(|flow| (flow.from, flow.to)), updated);
     let holdings = flows.iter().filter_map(|flow| Some((flow.holder()?, flow.from)));
     holdings.clone().for_each(|(holder, held)| is_candidate[holder] &= !may_be_updated[held]);
     escaping.extend(holdings.filter(|&(holder, _)| !is_candidate[holder]).map(|(_, held)| held));

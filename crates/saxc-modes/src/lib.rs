@@ -5,7 +5,8 @@
 //! We Don't Pop the Stack? The Return of 2nd-Class Values" (ECOOP 2022).
 //!
 //! The client implements [`Program`]. Then [`check`] finds the values that could outlive their place on the
-//! stack, and [`plan`] says what is allocated there, and where to mark and pop.
+//! stack, and [`plan`] says what is allocated there, and where to mark and pop. Before that, [`promote`] finds
+//! the values that can be second class though they were not declared so.
 
 #![forbid(unsafe_code)]
 
@@ -17,6 +18,7 @@ mod graph;
 mod infer;
 mod plan;
 mod program;
+mod promote;
 mod tree;
 
 pub use age::Origin;
@@ -25,6 +27,7 @@ pub use plan::{Mark, Options, Place, Plan, plan};
 pub use program::{
     Arm, Binder, Class, Command, Error, Function, Node, Operand, Program, Signature, Size, Storage, Var,
 };
+pub use promote::{Freedom, Group, Groups, promote};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

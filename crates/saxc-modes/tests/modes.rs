@@ -7,17 +7,32 @@ use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
 use saxc_modes::*;
 
-#[test]
-fn plans_are_safe() {
-    let config = ProptestConfig {
-        cases: 20_000,
+fn runner(cases: u32) -> TestRunner {
+    TestRunner::new(ProptestConfig {
+        cases,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         max_shrink_iters: 2000,
         ..Default::default()
-    };
+    })
+}
+
+#[test]
+fn promotions_are_safe() {
+    let returning_runs = Cell::new(0);
+    let result = runner(4000).run(&prop::collection::vec(any::<u8>(), 700), |bytes| {
+        let seen = fuzzing::promotions_are_safe(&mut Unstructured::new(&bytes))?;
+        returning_runs.set(returning_runs.get() + u32::from(seen.promoted_results > 0));
+        Ok(())
+    });
+    result.unwrap();
+    assert!(returning_runs.get() >= 30, "few runs return stack data: {returning_runs:?}");
+}
+
+#[test]
+fn plans_are_safe() {
     let runs = Cell::new([0; 5]);
-    let result = TestRunner::new(config).run(&prop::collection::vec(any::<u8>(), 700), |bytes| {
+    let result = runner(20_000).run(&prop::collection::vec(any::<u8>(), 700), |bytes| {
         let seen = fuzzing::plans_are_safe(&mut Unstructured::new(&bytes))?;
         let seen = [
             seen.inferred_cells,

@@ -13,6 +13,6 @@ mod stack;
 mod walk;
 
 pub use closures::{ClosurePlan, Tag, TagArgument, closures};
-pub use saxc_modes::{Mark, Place};
+pub use saxc_modes::{Freedom, Group, Groups, Mark, Place};
 pub use specialise::{Options, Specialised, specialise};
-pub use stack::{StackPlan, stack_plan};
+pub use stack::{Grouping, Promoted, StackPlan, promote, promoted_stack_plan, stack_plan};

@@ -4,13 +4,15 @@
 //! type `1`, for a boolean, or for a closure that captures neither variables nor tags.
 
 mod describe;
+mod promote;
 
 use rustc_hash::FxHashMap;
 use saxc_core::{CmdId, Mode, ProcId, Program, TypeId, TypeKind};
 use saxc_modes::{Function, Mark, Node, Options, Place};
 
 use crate::ClosurePlan;
-use describe::Description;
+use describe::{Description, Purpose};
+pub use promote::{Grouping, Promoted, promote};
 
 /// What goes on the value stack, and where the stack is marked and popped.
 ///
@@ -38,7 +40,19 @@ pub fn stack_plan(program: &Program, closures: &ClosurePlan, infer: bool) -> Sta
     if !types.any(may_go_on_stack) {
         return StackPlan::default();
     }
-    let description = Description::new(program, closures);
+    plan(program, closures, &Promoted::default(), infer)
+}
+
+/// Like [`stack_plan`] with inference, for a program of which some types have been [promoted](promote).
+pub fn promoted_stack_plan(program: &Program, closures: &ClosurePlan, promoted: &Promoted) -> StackPlan {
+    match promoted.groups.is_empty() {
+        true => stack_plan(program, closures, true),
+        false => plan(program, closures, promoted, true),
+    }
+}
+
+fn plan(program: &Program, closures: &ClosurePlan, promoted: &Promoted, infer: bool) -> StackPlan {
+    let description = Description::new(program, closures, Purpose::Plan(promoted));
     let plan =
         saxc_modes::plan(&description, Options::inferring(infer)).expect("a checked program is well formed");
     let marks = description.bodies().map(|(function, body)| (body, plan.mark(function)));

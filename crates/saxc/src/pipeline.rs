@@ -80,9 +80,13 @@ impl Pipeline<'_> {
         if wants_engine && !code_references {
             (layout, data) = self.lay_out(&mut program, &closures, outside, false);
         }
+        // A tracing model keeps second-class values in its heap, where it can find what they hold.
+        let stack = match model.discipline() {
+            Discipline::Counted => self.plan_stack(&program, &closures, outside, &layout, &mut data),
+            _ => StackPlan::default(),
+        };
         self.show(Stage::Layout, || data.to_string())?;
 
-        let stack = self.plan_stack(&program, &closures, model);
         let input = saxc_flatten::Input {
             program: &program,
             entries: entries.as_deref(),
@@ -226,14 +230,20 @@ impl Pipeline<'_> {
         }
     }
 
-    /// A tracing model keeps second-class values in its heap, where it can find what they hold.
-    fn plan_stack(&self, program: &Program, closures: &ClosurePlan, model: &dyn MemoryModel) -> StackPlan {
-        match model.discipline() {
-            Discipline::Counted => {
-                saxc_poly::stack_plan(program, closures, self.options.optimise && self.options.infer_stack)
-            }
-            _ => StackPlan::default(),
+    fn plan_stack(
+        &self,
+        program: &Program,
+        closures: &ClosurePlan,
+        outside: Outside<'_>,
+        layout: &Layout,
+        data: &mut Data,
+    ) -> StackPlan {
+        let infers = self.options.optimise && self.options.infer_stack;
+        // Whether a class can move depends on the whole program, so no promise may rest on it.
+        if !infers || self.goal == Goal::Survey(Promises::Judged) {
+            return saxc_poly::stack_plan(program, closures, infers);
         }
+        saxc_poly::promoted_stack_plan(program, closures, &layout.promote(program, closures, outside, data))
     }
 
     fn lowering_options(&self) -> saxc_memory::Options {

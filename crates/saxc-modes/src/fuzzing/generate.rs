@@ -39,6 +39,7 @@ pub(super) fn program(u: &mut Unstructured) -> Result<RandomProgram> {
         raises: Default::default(),
         variables: 0,
         class_of_variable: Class::Either,
+        is_promoted: false,
     };
     let mut generator = Generator {
         top_level: u.int_in_range(1..=4)?,

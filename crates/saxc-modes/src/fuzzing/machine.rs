@@ -21,6 +21,8 @@ pub struct Statistics {
     pub pops_below_entry: u32,
     /// Handlers that freed something.
     pub popping_handlers: u32,
+    /// Cells that were returned on the stack, though they were not declared second class.
+    pub promoted_results: u32,
 }
 
 #[derive(Clone, Default)]
@@ -87,6 +89,8 @@ struct Machine<'a> {
     /// The height at which each unfinished call, `Try` or first-class `Let` began, whether or not it will pop.
     regions: Vec<usize>,
     steps: u32,
+    /// Whether a tuple was too deep to keep, so that what it held looks like garbage.
+    has_lost_tuple: bool,
 }
 
 pub(super) fn run(
@@ -104,6 +108,7 @@ pub(super) fn run(
         stack: Vec::new(),
         regions: Vec::new(),
         steps: 0,
+        has_lost_tuple: false,
     };
     match machine.call(Call { function: Function(0), environment: Environment::new() }) {
         Ok(_) | Err(Stop::Abandoned | Stop::Raised(_)) => Ok(()),
@@ -202,14 +207,31 @@ impl<'a> Machine<'a> {
             }
             ensure(!self.has_inferred_since(entry), function, "leaves inferred data")?;
             match outcome {
-                Outcome::Call(next) => (call, base) = (next, mark),
+                Outcome::Call(next) => {
+                    let grows = next.function == function && self.stack.len() > entry;
+                    ensure(!(grows && self.program.is_promoted), last, "grows the stack in a loop")?;
+                    (call, base) = (next, mark);
+                }
                 Outcome::Value(value) => {
                     ensure(!self.reaches(&value, |cell| cell.is_popped), last, "returns popped data")?;
                     ensure(self.stack.len() == height || self.plan.leaves_data(first), first, "leaves data")?;
+                    if self.program.is_promoted && self.returns_data(first) {
+                        self.check_result(first, height, &value)?;
+                    }
                     return Ok(value);
                 }
             }
         }
+    }
+
+    fn returns_data(&self, function: Function) -> bool {
+        self.program.signatures[function.0 as usize].result == Qualifier::Stack
+    }
+
+    fn check_result(&mut self, function: Function, height: usize, result: &Value) -> Result<(), Stop> {
+        self.statistics.promoted_results += (self.stack.len() - height) as u32;
+        let is_held = |&left: &usize| self.reaches(result, |cell| std::ptr::eq(cell, &self.cells[left]));
+        ensure(self.has_lost_tuple || self.stack[height..].iter().all(is_held), function, "returns garbage")
     }
 
     /// Runs the command at `node` up to its last step, which it returns with what that step yields.
@@ -297,6 +319,9 @@ impl<'a> Machine<'a> {
                     last,
                     "recurses over inferred data",
                 )?;
+                let must_be_empty =
+                    self.program.is_promoted && is_recursive && !self.returns_data(frame.function);
+                ensure(!must_be_empty || self.stack.len() == frame.entry, last, "recurses over garbage")?;
                 self.call(call)?
             }
         };
@@ -317,7 +342,11 @@ impl<'a> Machine<'a> {
         let subject = command.uses().next().and_then(|var| self.deref(&environment[&var]));
         Ok(Outcome::Value(match (command, subject) {
             (Command::Move(var), _) => environment[var].clone(),
-            (Command::Make { fields, storage: Storage::None, .. }, _) => Value::tuple(values(fields)),
+            (Command::Make { fields, storage: Storage::None, .. }, _) => {
+                let tuple = Value::tuple(values(fields));
+                self.has_lost_tuple |= matches!(tuple, Value::Scalar);
+                tuple
+            }
             (Command::Make { fields, .. }, _) => self.allocate(node, values(fields), Vec::new())?,
             (Command::Closure { .. } | Command::Thunk(_), _) => {
                 let captured = self.free_variables(node, environment);

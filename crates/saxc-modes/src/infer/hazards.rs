@@ -15,10 +15,10 @@ pub(super) struct Hazards {
 }
 
 /// Says in constant time whether a step, or one inside it, has some property.
-struct Counts(Vec<u32>);
+pub(crate) struct Counts(Vec<u32>);
 
 impl Counts {
-    fn new<Q>(tree: &Tree<Q>, has_property: impl Fn(&Step<Q>) -> bool) -> Counts {
+    pub fn new<Q>(tree: &Tree<Q>, has_property: impl Fn(&Step<Q>) -> bool) -> Counts {
         let running = tree.steps.iter().scan(0, |count, step| {
             *count += u32::from(has_property(step));
             Some(*count)
@@ -26,8 +26,12 @@ impl Counts {
         Counts(std::iter::once(0).chain(running).collect())
     }
 
-    fn any_within<Q>(&self, tree: &Tree<Q>, index: usize) -> bool {
-        self.0[tree.steps[index].end] > self.0[index]
+    pub fn any_within<Q>(&self, tree: &Tree<Q>, index: usize) -> bool {
+        self.any_between(index, tree.steps[index].end)
+    }
+
+    pub fn any_between(&self, start: usize, end: usize) -> bool {
+        self.0[end] > self.0[start]
     }
 }
 
@@ -43,19 +47,20 @@ fn could_reuse<Q>(step: &Step<Q>) -> bool {
     is_inferable(step) && matches!(step.command, Command::Make { .. })
 }
 
-impl Hazards {
-    /// `None` if there is nothing to infer.
-    pub fn find<Q: Copy>(tree: &Tree<Q>, ages: &Ages) -> Option<Hazards> {
-        let mut is_candidate: Vec<bool> =
-            tree.steps.iter().map(|step| is_inferable(step) && step.destination.is_some()).collect();
-        if !is_candidate.contains(&true) {
-            return None;
-        }
+/// The reads whose cell could be used again.
+pub(super) struct Reuse {
+    /// The variables that they read.
+    pub reused: Vec<Var>,
+    /// For each step, whether it comes after one.
+    pub follows_read: Vec<bool>,
+}
+
+impl Reuse {
+    pub fn find<Q: Copy>(tree: &Tree<Q>) -> Reuse {
         let makes = Counts::new(tree, could_reuse);
         let mut reused = Vec::new();
         let mut follows_read = vec![false; tree.steps.len()];
         for (index, step) in tree.steps.iter().enumerate() {
-            is_candidate[index] &= !(follows_read[index] && could_reuse(step));
             for (position, child) in tree.children(index).enumerate() {
                 follows_read[child] = follows_read[index];
                 if let Command::Match { scrutinee, arms } = &step.command
@@ -66,6 +71,22 @@ impl Hazards {
                     reused.push(*scrutinee);
                 }
             }
+        }
+        Reuse { reused, follows_read }
+    }
+}
+
+impl Hazards {
+    /// `None` if there is nothing to infer.
+    pub fn find<Q: Copy>(tree: &Tree<Q>, ages: &Ages) -> Option<Hazards> {
+        let mut is_candidate: Vec<bool> =
+            tree.steps.iter().map(|step| is_inferable(step) && step.destination.is_some()).collect();
+        if !is_candidate.contains(&true) {
+            return None;
+        }
+        let Reuse { reused, follows_read } = Reuse::find(tree);
+        for (index, step) in tree.steps.iter().enumerate() {
+            is_candidate[index] &= !(follows_read[index] && could_reuse(step));
         }
         is_candidate.contains(&true).then(|| Hazards { is_candidate, pinned: pinned(tree, ages), reused })
     }

@@ -21,7 +21,14 @@ pub(super) fn takes_base<Q: Copy>(tree: &Tree<Q>, ages: &Ages) -> Vec<bool> {
     let cycle_of = components(nodes, carrying.iter().chain(&popping).copied().chain(tree.dispatches()));
     let in_cycle = |&(caller, callee): &(usize, usize)| cycle_of[caller] == cycle_of[callee];
 
-    carrying.retain(in_cycle);
+    // Where no call passes on what its own function has pushed, each can pop to its entry.
+    let mut passes_fresh_data = vec![false; nodes];
+    for step in tree.steps.iter().filter(|step| step.destination.is_none()) {
+        passes_fresh_data[cycle_of[step.function]] |= ages.of_operands(step)
+            >= tree.bodies[step.function].depth
+            && tree.callee(step).is_some_and(|callee| in_cycle(&(step.function, callee)));
+    }
+    carrying.retain(|call| in_cycle(call) && passes_fresh_data[cycle_of[call.0]]);
     let mut is_given_data = vec![false; nodes];
     carrying.iter().for_each(|&(_, callee)| is_given_data[callee] = true);
     carrying.extend(tree.dispatches().filter(in_cycle));

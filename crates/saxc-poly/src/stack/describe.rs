@@ -9,13 +9,23 @@ use saxc_core::{
 };
 use saxc_modes::{Arm, Binder, Class, Command, Function, Node, Operand, Signature, Size, Storage, Var};
 
+use super::{Grouping, Promoted};
 use crate::ClosurePlan;
 use crate::walk::{Methods, commands};
 
 /// The value stack keeps its memory, so large arrays belong on the heap, which can use it again.
 const LONGEST_INFERRED_ARRAY: i32 = 256;
 
+/// What the description is asked for.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose<'a> {
+    Promote(&'a Grouping),
+    Plan(&'a Promoted),
+}
+
+/// A qualifier is the type that has it.
 pub(super) struct Description<'a> {
+    purpose: Purpose<'a>,
     program: &'a Program,
     closures: &'a ClosurePlan,
     /// Queries fill its caches.
@@ -35,24 +45,24 @@ fn node(cmd: CmdId) -> Node {
 }
 
 /// The program has been checked, so the planner needs no limits.
-fn operands(vars: &[VarId]) -> Vec<Operand<Class>> {
+fn operands(vars: &[VarId]) -> Vec<Operand<TypeId>> {
     vars.iter().map(|&operand| Operand { var: var(operand), limit: None }).collect()
 }
 
-fn make(fields: &[VarId], storage: Storage) -> Command<Class> {
+fn make(fields: &[VarId], storage: Storage) -> Command<TypeId> {
     Command::Make { fields: operands(fields), storage, updates: None }
 }
 
-fn bare_arm(body: CmdId) -> Arm<Class> {
+fn bare_arm(body: CmdId) -> Arm<TypeId> {
     Arm { binders: Vec::new(), is_reusable: false, body: node(body) }
 }
 
-fn primitive(args: &[VarId]) -> Command<Class> {
+fn primitive(args: &[VarId]) -> Command<TypeId> {
     Command::Primitive(args.iter().copied().map(var).collect())
 }
 
 impl<'a> Description<'a> {
-    pub fn new(program: &'a Program, closures: &'a ClosurePlan) -> Self {
+    pub fn new(program: &'a Program, closures: &'a ClosurePlan, purpose: Purpose<'a>) -> Self {
         let (mut all_methods, mut first_methods) = (Vec::new(), FxHashMap::default());
         for proc in program.procs.values() {
             let Body::Cmd(root) = proc.body else { continue };
@@ -72,7 +82,7 @@ impl<'a> Description<'a> {
         };
         let small_numbers = program.cmds.values().filter_map(small).collect();
         let types = RefCell::new(program.types.clone());
-        Description { program, closures, types, methods: all_methods, first_methods, small_numbers }
+        Description { purpose, program, closures, types, methods: all_methods, first_methods, small_numbers }
     }
 
     /// Each function that has a body, and its first command.
@@ -85,8 +95,12 @@ impl<'a> Description<'a> {
         (0..).zip(bodies).filter_map(|(function, body)| Some((Function(function), body?)))
     }
 
-    fn class_of(&self, ty: TypeId) -> Class {
-        if self.types.borrow_mut().is_second_class(ty) { Class::Second } else { Class::First }
+    fn is_promoted(&self, ty: TypeId) -> bool {
+        matches!(self.purpose, Purpose::Plan(promoted) if promoted.types.contains(&ty))
+    }
+
+    fn is_unboxed(&self, ty: TypeId) -> bool {
+        matches!(self.purpose, Purpose::Promote(grouping) if !grouping.has_cells[ty.as_u32() as usize])
     }
 
     fn unfolded(&self, of: VarId) -> TypeId {
@@ -96,28 +110,28 @@ impl<'a> Description<'a> {
     fn is_shared(&self, ty: TypeId) -> bool {
         let mut types = self.types.borrow_mut();
         let unfolded = types.unfold(ty);
-        types.kind(unfolded).mode() == Some(Mode::Shared)
+        types.kind(unfolded).mode() == Some(Mode::Shared) && !self.is_promoted(ty) && !self.is_unboxed(ty)
     }
 
     fn storage(&self, ty: TypeId, is_constant: bool) -> Storage {
-        match is_constant {
+        match is_constant || self.is_unboxed(ty) {
             true => Storage::None,
             false if self.is_shared(ty) => Storage::Inferable,
             false => Storage::Fixed,
         }
     }
 
-    fn binder(&self, bound: VarId) -> Binder<Class> {
+    fn binder(&self, bound: VarId) -> Binder<TypeId> {
         let ty = self.unfolded(bound);
         let is_scalar = matches!(ty, TypeId::UNIT | TypeId::INT | TypeId::I64 | TypeId::F64);
-        Binder { var: var(bound), qualifier: self.class_of(ty), is_scalar }
+        Binder { var: var(bound), qualifier: self.program.vars[bound].ty, is_scalar }
     }
 
-    fn binders(&self, bound: &[VarId]) -> Vec<Binder<Class>> {
+    fn binders(&self, bound: &[VarId]) -> Vec<Binder<TypeId>> {
         bound.iter().map(|&bound| self.binder(bound)).collect()
     }
 
-    fn closure(&self, id: CmdId, ty: TypeId, methods: &[Method]) -> Command<Class> {
+    fn closure(&self, id: CmdId, ty: TypeId, methods: &[Method]) -> Command<TypeId> {
         let first = self.first_methods[&id];
         if matches!(self.types.borrow_mut().head(ty), TypeKind::Lazy(_)) {
             return Command::Thunk(Function(first));
@@ -127,7 +141,7 @@ impl<'a> Description<'a> {
         Command::Closure { methods, storage: self.storage(ty, is_constant) }
     }
 
-    fn read_sum(&self, scrutinee: VarId, arms: &[saxc_core::Arm], default: Option<CmdId>) -> Command<Class> {
+    fn read_sum(&self, scrutinee: VarId, arms: &[saxc_core::Arm], default: Option<CmdId>) -> Command<TypeId> {
         let is_shared = self.is_shared(self.program.vars[scrutinee].ty);
         let arm = |arm: &saxc_core::Arm| Arm {
             binders: self.binders(&[arm.var]),
@@ -140,7 +154,7 @@ impl<'a> Description<'a> {
         }
     }
 
-    fn builtin(&self, op: Builtin, args: &[VarId], ty: TypeId) -> Command<Class> {
+    fn builtin(&self, op: Builtin, args: &[VarId], ty: TypeId) -> Command<TypeId> {
         use Builtin::*;
         match (op, args) {
             (CellNew, _) => make(args, self.storage(ty, false)),
@@ -148,17 +162,19 @@ impl<'a> Description<'a> {
                 make(args, self.storage(ty, false))
             }
             (ArrayNew | ArrayEmpty | BufferNew | BufferEmpty, _) => make(args, Storage::Fixed),
-            (ArrayLen | BufferLen, &[cell]) => Command::Load { cell: var(cell), result: Class::First },
+            (ArrayLen | BufferLen, &[cell]) => Command::Load { cell: var(cell), result: ty },
             (ArraySet, &[array, .., element]) => Command::Make {
                 fields: operands(&[element]),
                 storage: Storage::Fixed,
                 updates: Some(var(array)),
             },
-            (ArrayGet | BufferGet | CellGet, &[cell, ..]) => {
-                Command::Load { cell: var(cell), result: self.class_of(ty) }
-            }
+            (ArrayGet | BufferGet | CellGet, &[cell, ..]) => Command::Load { cell: var(cell), result: ty },
             (BufferSet | BufferFill | CellSet, &[cell, .., value]) => {
                 Command::Store { cell: var(cell), value: Operand { var: var(value), limit: None } }
+            }
+            // A string with one owner grows in place.
+            (StringConcat, &[front, _]) if matches!(self.purpose, Purpose::Promote(_)) => {
+                Command::Make { fields: Vec::new(), storage: Storage::Fixed, updates: Some(var(front)) }
             }
             _ => primitive(args),
         }
@@ -166,7 +182,7 @@ impl<'a> Description<'a> {
 }
 
 impl saxc_modes::Program for Description<'_> {
-    type Qualifier = Class;
+    type Qualifier = TypeId;
 
     /// An import is described as a primitive, at a node after those of the commands.
     fn size(&self) -> Size {
@@ -177,7 +193,7 @@ impl saxc_modes::Program for Description<'_> {
         }
     }
 
-    fn signature(&self, Function(function): Function) -> Signature<Class> {
+    fn signature(&self, Function(function): Function) -> Signature<TypeId> {
         let program = self.program;
         let (parameters, result, body) = match program.procs.get(ProcId::from_u32(function)) {
             Some(proc) => match proc.body {
@@ -189,16 +205,16 @@ impl saxc_modes::Program for Description<'_> {
                 (method.param.as_slice(), program.cmds[method.body].ty, node(method.body))
             }
         };
-        Signature { parameters: self.binders(parameters), result: self.class_of(result), body }
+        Signature { parameters: self.binders(parameters), result, body }
     }
 
-    fn command(&self, Node(index): Node) -> Command<Class> {
+    fn command(&self, Node(index): Node) -> Command<TypeId> {
         let id = CmdId::from_u32(index);
         let Some(&Cmd { ref kind, ty, .. }) = self.program.cmds.get(id) else { return primitive(&[]) };
         let apply = |closure, args: &[VarId]| Command::Apply {
             closure: var(closure),
             arguments: operands(args),
-            result: self.class_of(ty),
+            result: ty,
         };
         let split = |tuple, bound: &[VarId], body| Command::Split {
             tuple: var(tuple),
@@ -235,22 +251,21 @@ impl saxc_modes::Program for Description<'_> {
             CmdKind::Select { record, .. } => apply(record, &[]),
             CmdKind::Force(thunk) => Command::Force(var(thunk)),
             CmdKind::Call { proc, ref args, .. } => match self.program.procs[proc].body {
-                Body::Cmd(_) => Command::Call {
-                    callee: Function(proc.as_u32()),
-                    arguments: operands(args),
-                    result: self.class_of(ty),
-                },
+                Body::Cmd(_) => {
+                    Command::Call { callee: Function(proc.as_u32()), arguments: operands(args), result: ty }
+                }
                 Body::Import { .. } => primitive(args),
             },
             CmdKind::Builtin { op, ref args } => self.builtin(op, args, ty),
         }
     }
 
-    fn class(&self, qualifier: Class) -> Class {
-        qualifier
+    fn class(&self, ty: TypeId) -> Class {
+        let is_second = self.is_promoted(ty) || self.types.borrow_mut().is_second_class(ty);
+        if is_second { Class::Second } else { Class::First }
     }
 
-    fn fits(&self, lower: Class, upper: Class) -> bool {
-        lower == Class::First || upper == Class::Second
+    fn fits(&self, lower: TypeId, upper: TypeId) -> bool {
+        self.class(lower) == Class::First || self.class(upper) == Class::Second
     }
 }
