@@ -237,3 +237,20 @@ fn a_run_with_nothing_to_do_says_why() {
         }
     }
 }
+
+#[test]
+fn output_outlives_a_full_heap() {
+    let folder = folder_with(
+        "a.sax",
+        r#"type list = @shared +{'nil : 1, 'cons : int * list}
+        proc grow (d : int) (l : list) =
+          cut n : int write n 1 cut p : int * list write p (n, l) cut m : list write m 'cons(p)
+          cut m : list call _opaque_ m m call grow d m
+        proc main (d : int) =
+          cut s : string write s "before" cut u : 1 call _print_ u s cut l : list write l 'nil(u) call grow d l"#,
+    );
+    for model in ["rc", "copying", "wasm-gc"] {
+        let outcome = run(&folder, &format!("run a.sax --memory {model} --max-memory 20M"));
+        assert!(outcome.stdout == "before" && outcome.stderr.contains("out of memory"), "{outcome:?}");
+    }
+}
