@@ -1,10 +1,12 @@
 //! Decides which parameters of functions and blocks the caller keeps alive.
 //!
 //! This follows the inference of Lean ("Counting Immutable Beans", Ullrich and de Moura), as
-//! reachability in one graph of implications. It departs from it in two ways. A field that is only
-//! returned or stored does not make its cell owned; one that is updated or reused does. And a
+//! reachability in one graph of implications. It departs from it in three ways. A field that is only
+//! returned or stored does not make its cell owned; one that is updated or reused does. A
 //! parameter that could be borrowed is owned all the same if no call has a use for the argument
-//! afterwards, since a traversal that frees as it goes beats a second one that frees.
+//! afterwards, since a traversal that frees as it goes beats a second one that frees. And a cell
+//! that could be reused is no reason to own a parameter that every caller keeps, nor, if it is only a
+//! part of the parameter, one that any caller keeps: owning what is shared costs counts and saves no cell.
 
 mod returned;
 mod survey;
@@ -52,9 +54,34 @@ enum Fact {
     Lent,
     /// Another function passes a counted value for it.
     Passed,
+    /// On some path it may be the only reference.
+    Sole,
+    /// On some path it comes from a caller or a mutable place that keeps it.
+    Kept,
 }
 
-const FACTS: usize = 4;
+const FACTS: usize = 6;
+
+/// A function with more counted parameters borrows all that it can, or each of its exits would release them all.
+const MOST_GIVEN_UP: usize = 6;
+
+/// Why a value had better be unique.
+#[derive(Clone, Copy, PartialEq)]
+enum Reason {
+    /// An update would otherwise copy all of it. The other facts are drawn as strictly.
+    Need,
+    /// A construction could take its cell.
+    Wish,
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    consequence: u32,
+    /// The link to the premise's previous edge.
+    previous: u32,
+    /// Whether it leads from a field to its cell.
+    is_outward: bool,
+}
 
 /// Implications between facts, each numbered `FACTS * value + fact` with values numbered program-wide.
 #[derive(Default)]
@@ -64,9 +91,10 @@ struct Implications {
     holds: Vec<bool>,
     /// For each fact, one more than the index of its latest edge.
     latest: Vec<u32>,
-    /// A consequence, and the link to the premise's previous edge.
-    edges: Vec<(u32, u32)>,
+    edges: Vec<Edge>,
     pending: Vec<usize>,
+    /// The `Unique` facts that are only wished for.
+    wishes: Vec<usize>,
 }
 
 impl Implications {
@@ -88,21 +116,42 @@ impl Implications {
     }
 
     fn imply(&mut self, premise: usize, consequence: usize) {
-        self.edges.push((consequence as u32, self.latest[premise]));
+        self.link(premise, Edge { consequence: consequence as u32, previous: 0, is_outward: false });
+    }
+
+    fn imply_outward(&mut self, premise: usize, consequence: usize) {
+        self.link(premise, Edge { consequence: consequence as u32, previous: 0, is_outward: true });
+    }
+
+    fn link(&mut self, premise: usize, edge: Edge) {
+        self.edges.push(Edge { previous: self.latest[premise], ..edge });
         self.latest[premise] = self.edges.len() as u32;
     }
 
+    /// Whether a fact holds of the value that `node` is about.
+    fn also_holds(&self, node: usize, fact: Fact) -> bool {
+        self.holds[node - node % FACTS + fact as usize]
+    }
+
     /// Draws all consequences of the pending facts. What is owned is never lent.
-    fn propagate(&mut self) {
+    fn propagate(&mut self, reason: Reason) {
         while let Some(node) = self.pending.pop() {
-            let is_blocked = node % FACTS == Fact::Lent as usize && self.holds[node - node % FACTS];
-            if is_blocked || std::mem::replace(&mut self.holds[node], true) {
+            let is_blocked = node % FACTS == Fact::Lent as usize && self.also_holds(node, Fact::Owned);
+            let is_vain = reason == Reason::Wish
+                && node % FACTS == Fact::Unique as usize
+                && !self.also_holds(node, Fact::Sole);
+            if is_blocked || is_vain || std::mem::replace(&mut self.holds[node], true) {
                 continue;
             }
             let mut link = self.latest[node];
             while let Some(edge) = link.checked_sub(1) {
-                let (consequence, previous) = self.edges[edge as usize];
-                self.pending.push(consequence as usize);
+                let Edge { consequence, previous, is_outward } = self.edges[edge as usize];
+                if !(reason == Reason::Wish
+                    && is_outward
+                    && self.also_holds(consequence as usize, Fact::Kept))
+                {
+                    self.pending.push(consequence as usize);
+                }
                 link = previous;
             }
         }
@@ -136,16 +185,24 @@ pub(crate) fn infer(bodies: &[Body], options: Options) -> Result<Vec<Ownership>,
         return Ok(ownerships);
     }
 
-    graph.propagate();
+    graph.propagate(Reason::Need);
     let params =
         || bodies.iter().flat_map(|b| (0..b.arity).filter_map(move |i| Some((b, b.counted_param(i)?))));
     let uncalled = params().filter(|&(body, param)| !graph.holds[graph.node(body, param, Fact::Passed)]);
-    lent.extend(uncalled.map(|(body, param)| graph.node(body, param, Fact::Lent)));
+    let uncalled: Vec<_> = uncalled.collect();
+    graph.pending = uncalled.iter().map(|&(body, param)| graph.node(body, param, Fact::Sole)).collect();
+    graph.propagate(Reason::Need);
+    graph.pending = std::mem::take(&mut graph.wishes);
+    graph.propagate(Reason::Wish);
+    lent.extend(uncalled.iter().map(|&(body, param)| graph.node(body, param, Fact::Lent)));
     graph.pending = lent;
-    graph.propagate();
+    graph.propagate(Reason::Need);
     let given_up = params().filter(|&(body, param)| !graph.holds[graph.node(body, param, Fact::Lent)]);
+    let is_narrow = |body: &Body| body.only_counted(body.params(0)).nth(MOST_GIVEN_UP).is_none();
+    let is_narrow: Vec<bool> = bodies.iter().map(|body| !body.is_trivial() && is_narrow(body)).collect();
+    let given_up = given_up.filter(|(body, _)| is_narrow[body.func as usize]);
     graph.pending = given_up.map(|(body, param)| graph.node(body, param, Fact::Owned)).collect();
-    graph.propagate();
+    graph.propagate(Reason::Need);
 
     for (body, ownership) in bodies.iter().zip(&mut ownerships) {
         for param in (0..body.blocks.len()).flat_map(|block| body.only_counted(body.params(block))) {

@@ -323,7 +323,9 @@ fn start(module: &Module, mut store: Store<Host>, places: Option<&Places>) -> Re
     let promised = flush.as_ref().map_or(Ok(()), |flush| flush.call(&mut store, ()));
     let ending = promised.and_then(|()| start.call(&mut store, ()));
     store.set_epoch_deadline(u64::MAX / 2);
-    if let Some(flush) = flush.filter(|_| ending.as_ref().is_err_and(|error| error::exit_status(error).is_err())) {
+    if let Some(flush) =
+        flush.filter(|_| ending.as_ref().is_err_and(|error| error::exit_status(error).is_err()))
+    {
         // The failure is what to report, whatever becomes of the output that came before it.
         let _ = flush.call(&mut store, ());
     }

@@ -8,6 +8,9 @@ use saxc_rc::{BlockWriter, SizeClass};
 
 use crate::objects::Objects;
 
+/// How many instructions after a load to search for a store to its place.
+const LOOK_AHEAD: usize = 16;
+
 pub(super) struct Client<'a> {
     module: &'a Module,
     objects: &'a dyn Objects,
@@ -22,6 +25,16 @@ fn number(value: Value) -> saxc_rc::Value {
 
 fn numbers(values: &[Value]) -> impl Iterator<Item = saxc_rc::Value> {
     values.iter().copied().map(number)
+}
+
+/// Whether the place that `load` reads seems to be written before anything is called, as when a queue is emptied.
+fn is_replaced(load: &Inst, later: &[Inst]) -> bool {
+    let near = later.iter().take(LOOK_AHEAD).take_while(|inst| inst.op.callee().is_none());
+    near.filter(|inst| inst.args.first() == load.args.first()).any(|inst| match (&load.op, &inst.op) {
+        (Op::Get(read), Op::Set(written)) => read == written,
+        (Op::ArrayGet, Op::BufferSet) => load.args[1] == inst.args[1],
+        _ => false,
+    })
 }
 
 impl<'a> Client<'a> {
@@ -47,13 +60,13 @@ impl<'a> Client<'a> {
         self.reached.contains(id).then(|| &self.module.functions[id])
     }
 
-    fn describe(&self, inst: &Inst, out: &mut BlockWriter<'_>) {
+    fn describe(&self, inst: &Inst, later: &[Inst], out: &mut BlockWriter<'_>) {
         let (args, results) = (numbers(&inst.args), numbers(&inst.results));
         let class = |ctor| SizeClass(self.objects.size_class(ctor));
         match inst.op {
             Op::Project(ctor) => out.project(number(inst.args[0]), class(ctor), results),
             Op::Open(ctor) => out.open(number(inst.args[0]), class(ctor), results),
-            Op::Get(_) | Op::ArrayGet => out.load(args, results),
+            Op::Get(_) | Op::ArrayGet if !is_replaced(inst, later) => out.load(args, results),
             Op::Call(callee) => out.call(saxc_rc::Func(callee.as_u32()), args, results),
             Op::Construct(ctor, place) => {
                 let reusable = place == Place::Heap && self.module.data.class_of(ctor).form != Form::Mutable;
@@ -102,8 +115,8 @@ impl saxc_rc::Program for Client<'_> {
         let Some(function) = self.function(func) else { return out.stop([]) };
         let block = &function.blocks[Block::from_u32(block.0)];
         out.params(numbers(&block.params));
-        for inst in &block.insts {
-            self.describe(inst, out);
+        for (index, inst) in block.insts.iter().enumerate() {
+            self.describe(inst, &block.insts[index + 1..], out);
         }
         let args = numbers(block.end.args());
         match &block.end {

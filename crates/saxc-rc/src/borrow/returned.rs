@@ -38,7 +38,7 @@ impl Returned {
                 }
             }
         }
-        graph.propagate();
+        graph.propagate(super::Reason::Need);
         Self(graph)
     }
 

@@ -1,6 +1,6 @@
 //! Turns one function into facts and implications about ownership.
 
-use super::Fact::{self, Lent, Owned, Passed, Unique};
+use super::Fact::{self, Kept, Lent, Owned, Passed, Sole, Unique};
 use super::{Implications, Ownership, Returned};
 use crate::body::{Body, Kind};
 use crate::liveness::Liveness;
@@ -82,14 +82,28 @@ impl<'a> Survey<'a> {
             match forest.parent(value) {
                 Some(parent) => {
                     self.roots[value.index()] = self.roots[parent.index()];
-                    self.imply((value, Unique), (parent, Unique));
+                    self.graph.imply_outward(self.node(value, Unique), self.node(parent, Unique));
+                    self.inherit(parent, self.body, value);
                 }
                 None => self.imply((value, Unique), (value, Owned)),
             }
         }
         let body = self.body;
         if body.pinned {
-            body.only_counted(body.params(0)).for_each(|param| self.state(param, Owned));
+            for param in body.only_counted(body.params(0)) {
+                self.state(param, Owned);
+                self.state(param, Sole);
+            }
+        }
+        for value in (0..body.counted.len() as u32).map(Value).filter(|&value| !body.is_counted(value)) {
+            self.state(value, Sole);
+        }
+    }
+
+    /// The `heir`, a value of `receiver`, is the same as `value` or a part of it.
+    fn inherit(&mut self, value: Value, receiver: &Body, heir: Value) {
+        for fact in [Sole, Kept] {
+            self.graph.imply(self.node(value, fact), self.graph.node(receiver, heir, fact));
         }
     }
 
@@ -108,7 +122,7 @@ impl<'a> Survey<'a> {
                         built |= *classes.entry(class).or_insert(fresh);
                     }
                     Kind::Project(class) if classes.get(&class).is_some_and(|bit| built & bit != 0) => {
-                        self.state(body.cell(op), Unique);
+                        self.graph.wishes.push(self.node(body.cell(op), Unique));
                     }
                     _ => {}
                 }
@@ -121,7 +135,12 @@ impl<'a> Survey<'a> {
     /// they are.
     fn results(&mut self, op: usize, flows: impl Fn(usize) -> bool) {
         let body = self.body;
-        body.only_counted(body.results(op)).for_each(|result| self.state(result, Owned));
+        for result in body.only_counted(body.results(op)) {
+            self.state(result, Owned);
+            if self.ownership.forest.parent(result).is_none() {
+                self.state(result, if self.is_loaded[result.index()] { Kept } else { Sole });
+            }
+        }
         let hub = match body.ops[op].kind {
             Kind::Project(_) => return,
             Kind::Construct(_) => {
@@ -155,6 +174,7 @@ impl<'a> Survey<'a> {
             if !body.is_counted(value) {
                 continue;
             }
+            self.inherit(value, body, param);
             if !body.is_counted(param) {
                 self.operand(op, value, Use::Store);
             } else if self.ownership.forest.parent(param).is_none() {
@@ -191,11 +211,16 @@ impl<'a> Survey<'a> {
                 self.graph.imply(unique, self.node(value, Unique));
             }
             let root = self.roots[value.index()];
+            let is_kept =
+                self.ownership.forest.lineage(value).chain([root]).any(|v| !self.is_last_use(op, v));
+            if is_kept {
+                self.graph.pending.push(self.graph.node(callee, param, Kept));
+            } else {
+                self.inherit(value, callee, param);
+            }
             if body.ops[op].kind.is_terminator() {
                 self.hand_over(value, callee, param);
-            } else if self.is_loaded[root.index()]
-                || self.ownership.forest.lineage(value).chain([root]).any(|v| !self.is_last_use(op, v))
-            {
+            } else if is_kept || self.is_loaded[root.index()] {
                 self.lent.push(lent);
             } else {
                 self.graph.imply(self.node(root, Lent), lent);

@@ -120,3 +120,35 @@ fn borrowing_can_be_switched_off() {
          x: +x; call g x; return x",
     );
 }
+
+#[test]
+fn reuse_is_no_reason_to_own_what_every_caller_keeps() {
+    expect(
+        "fn swap
+         ^pair: project pair > a b; +b; +a; construct b a > new; return new
+         fn f pinned
+         pair: call swap pair > new; return pair new",
+    );
+}
+
+#[test]
+fn reuse_of_a_part_is_no_reason_to_own_what_some_caller_keeps() {
+    expect(
+        "fn swap_inner
+         ^outer: project outer > pair; project pair > a b; +b; +a; construct b a > new; return new
+         fn keeps pinned
+         outer: call swap_inner outer > new; return outer new
+         fn gives pinned
+         outer: call swap_inner outer > new; -outer; return new",
+    );
+}
+
+#[test]
+fn a_function_with_many_parameters_borrows_what_its_caller_gives_up() {
+    expect(
+        "fn wide
+         ^a ^b ^c ^d ^e ^f ^g: read a b c d e f g > N; return N
+         fn f pinned
+         a b c d e f g: call wide a b c d e f g > N; -a; -b; -c; -d; -e; -f; -g; return N",
+    );
+}
