@@ -11,5 +11,7 @@ if (isMainThread) {
 } else {
   const wasi = new WASI({ version: "preview1", returnOnExit: true });
   const module = new WebAssembly.Module(readFileSync(workerData));
-  process.exit(wasi.start(new WebAssembly.Instance(module, { wasi_snapshot_preview1: wasi.wasiImport })));
+  // Node 20 may abort when a module with a large memory calls its WASI directly. Through JavaScript it does not.
+  const calls = Object.entries(wasi.wasiImport).map(([name, call]) => [name, (...args) => call(...args)]);
+  process.exit(wasi.start(new WebAssembly.Instance(module, { wasi_snapshot_preview1: Object.fromEntries(calls) })));
 }

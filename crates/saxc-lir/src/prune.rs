@@ -26,7 +26,11 @@ impl Body {
         }
     }
 
-    fn visit_names(&mut self, mut on_func: impl FnMut(&mut Func), mut on_global: impl FnMut(&mut Global)) {
+    pub(crate) fn visit_names(
+        &mut self,
+        mut on_func: impl FnMut(&mut Func),
+        mut on_global: impl FnMut(&mut Global),
+    ) {
         for data in self.blocks.values_mut() {
             for inst in &mut data.insts {
                 match &mut inst.op {

@@ -49,7 +49,8 @@ pub(crate) fn lower(
     let (function, func) = (&linker.mir.functions[id], linker.func(id));
     let mut e = Emitter::new(linker, lir, func);
     e.is_program = function.role != Role::Printer;
-    e.compact = !e.linker.options.optimise || !e.is_program || function.size() > HUGE;
+    let options = e.linker.options;
+    e.compact = !options.optimise || options.favour_size || !e.is_program || function.size() > HUGE;
     let tokens = function.tokens.keys().map(|_| e.code.local(objects.type_of(Rep::Weak))).collect();
     let (locals, blocks) = (sized(function.value_count()), sized(function.blocks.len()));
     let mut lowerer = Lowerer {

@@ -53,6 +53,8 @@ pub struct Options {
     pub spills: saxc_shadow_stack::Options,
     /// Whether to optimise the LIR, and put fast paths inline where the function is not huge.
     pub optimise: bool,
+    /// Whether to call routines in place of the fast paths, in optimised code too.
+    pub favour_size: bool,
     /// The passes that optimise the LIR.
     pub schedule: passes::Schedule,
     /// Whether optimised code passes the model's [heap pointer](MemoryModel::heap_pointer) in and out of calls.
@@ -71,6 +73,7 @@ impl Default for Options {
             counts: Default::default(),
             spills: Default::default(),
             optimise: true,
+            favour_size: false,
             schedule: Default::default(),
             pass_heap_pointer: true,
             stats: false,

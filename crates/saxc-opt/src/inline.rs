@@ -111,6 +111,17 @@ impl Circumstances {
             () => TINY,
         }
     }
+
+    /// The same, where code should not grow.
+    fn limit_for_size(&self, caller_size: usize, callee: Summary, args: usize) -> usize {
+        match () {
+            () if callee.calls_itself => 0,
+            () if self.is_only_call && caller_size <= FULL => LARGE,
+            () if self.has_known_closure => SMALL,
+            // About the size of the call.
+            () => 2 + args / 2,
+        }
+    }
 }
 
 /// Inlines one layer of calls. A function on a cycle with this one comes in only once, in whatever layer first
@@ -157,9 +168,11 @@ pub(crate) fn inline(function: &mut Function, context: &mut Context<'_>) -> bool
             has_known_argument: call.args.iter().any(is_known),
         };
         let is_copied = circumstances.is_shared && unfolding.contains(&call.callee);
-        if !(summary.size <= circumstances.limit(size, summary) || is_copied)
-            || !tags_agree(function, callee, &call)
-        {
+        let limit = match context.settings.favour_size && !is_under_promise {
+            true => circumstances.limit_for_size(size, summary, call.args.len()),
+            false => circumstances.limit(size, summary),
+        };
+        if !(summary.size <= limit || is_copied) || !tags_agree(function, callee, &call) {
             return None;
         }
         size += if is_copied { 0 } else { summary.size };

@@ -49,6 +49,8 @@ pub use crate::promises::Promises;
 pub struct Settings {
     /// The passes that do not run.
     pub skipped: Vec<Pass>,
+    /// Whether to inline only where that should leave less code, or where a promise may rest on it.
+    pub favour_size: bool,
     /// The pass after which to take a copy of each function.
     pub watched: Option<Pass>,
     /// Whether to verify each function after each pass.

@@ -17,9 +17,11 @@ pub(crate) struct Indices<'a> {
 }
 
 impl<'a> Indices<'a> {
-    pub fn new(module: &'a Module) -> Self {
+    /// An index below 128 takes one byte, so a small module gives those to the functions that are called most.
+    pub fn new(module: &'a Module, favour_size: bool) -> Self {
         let mut funcs: Vec<Func> = module.funcs.keys().collect();
-        funcs.sort_by_key(|&func| module.funcs[func].body().is_some());
+        let calls = if favour_size { count_calls(module) } else { SecondaryMap::new() };
+        funcs.sort_by_key(|&func| (module.funcs[func].body().is_some(), std::cmp::Reverse(calls[func])));
         let (signatures, gc_types) = used_types(module);
         Indices {
             module,
@@ -56,6 +58,16 @@ impl<'a> Indices<'a> {
             }),
         }
     }
+}
+
+fn count_calls(module: &Module) -> SecondaryMap<Func, u32> {
+    let mut calls = SecondaryMap::new();
+    for inst in module.funcs.values().filter_map(|function| function.body()).flat_map(|body| body.insts()) {
+        if let Op::Call(callee) = inst.op {
+            calls[callee] += 1;
+        }
+    }
+    calls
 }
 
 fn signature_in(ty: &Type) -> Option<Signature> {

@@ -56,11 +56,13 @@ pub struct WasmBackend {
     /// Whether the module is known to be valid, simplified, and rid of what is unused. Only a debug build then
     /// verifies it. Off by default.
     pub prepared: bool,
+    /// Whether to leave out what only makes the module faster: rotated loops and hints for branches. Off by default.
+    pub favour_size: bool,
 }
 
 impl Default for WasmBackend {
     fn default() -> Self {
-        WasmBackend { names: true, prepared: false }
+        WasmBackend { names: true, prepared: false, favour_size: false }
     }
 }
 
@@ -79,7 +81,7 @@ impl WasmBackend {
     /// As for [`Backend::emit`].
     pub fn emit_with_source_map(&self, mut module: Module, url: &str) -> Result<Mapped, Error> {
         self.prepare(&mut module)?;
-        let (mut bytes, marks) = sections::encode_module(&module, self.names)?;
+        let (mut bytes, marks) = sections::encode_module(&module, self)?;
         let mut data = Vec::new();
         url.encode(&mut data);
         CustomSection { name: "sourceMappingURL".into(), data: data.into() }.append_to(&mut bytes);
@@ -95,7 +97,13 @@ impl WasmBackend {
             module.remove_unused();
         }
         passes::fit_limits(module, &passes::Limits::default())?;
-        module.funcs.values_mut().filter_map(|function| function.body_mut()).for_each(rotate::rotate_loops);
+        if !self.favour_size {
+            module
+                .funcs
+                .values_mut()
+                .filter_map(|function| function.body_mut())
+                .for_each(rotate::rotate_loops);
+        }
         Ok(())
     }
 }
@@ -115,7 +123,7 @@ impl Backend for WasmBackend {
 
     fn emit(&self, mut module: Module) -> Result<Vec<u8>, Error> {
         self.prepare(&mut module)?;
-        Ok(sections::encode_module(&module, self.names)?.0)
+        Ok(sections::encode_module(&module, self)?.0)
     }
 }
 

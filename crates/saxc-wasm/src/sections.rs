@@ -9,6 +9,7 @@ use wasm_encoder::{
     NameSection, Section, StorageType, StructType, SubType, TypeSection,
 };
 
+use crate::WasmBackend;
 use crate::encode::{Encoded, encode_function};
 use crate::indices::Indices;
 use crate::limits::check_limits;
@@ -19,8 +20,8 @@ use crate::places::{self, Mark};
 const MAX_NAME_BYTES: usize = 1000;
 
 /// Also returns where the code of each place is, in order.
-pub(crate) fn encode_module(module: &Module, names: bool) -> Result<(Vec<u8>, Vec<Mark>), Error> {
-    let indices = &Indices::new(module);
+pub(crate) fn encode_module(module: &Module, backend: &WasmBackend) -> Result<(Vec<u8>, Vec<Mark>), Error> {
+    let indices = &Indices::new(module, backend.favour_size);
     check_limits(indices)?;
     let Functions { imports, functions, hints, code, mut marks } = functions(indices);
     let mut bytes = wasm_encoder::Module::new().finish();
@@ -31,14 +32,16 @@ pub(crate) fn encode_module(module: &Module, names: bool) -> Result<(Vec<u8>, Ve
     append(&mut bytes, globals(indices), GlobalSection::is_empty);
     exports(indices).append_to(&mut bytes);
     append(&mut bytes, referenced_functions(indices), ElementSection::is_empty);
-    append(&mut bytes, hints, BranchHints::is_empty);
+    if !backend.favour_size {
+        append(&mut bytes, hints, BranchHints::is_empty);
+    }
     let code_bytes = code.byte_len();
     append(&mut bytes, code, CodeSection::is_empty);
     for mark in &mut marks {
         mark.offset += bytes.len() - code_bytes;
     }
     append(&mut bytes, data(module), DataSection::is_empty);
-    if names {
+    if backend.names {
         function_names(indices).append_to(&mut bytes);
     }
     if !module.places.is_empty() {

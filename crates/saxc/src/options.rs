@@ -63,6 +63,9 @@ options! {
     /// Whether to run the optional passes. Off, it overrides the switches below; tail calls still run
     /// in constant space.
     optimise: bool = true,
+    /// Whether the optional passes aim at a small module, and not a fast one. Unless it has places, a Wasm module
+    /// then has no names of procs either.
+    favour_size: bool = false,
     /// Whether to copy polymorphic procs for their type arguments, within a size budget. Off, there is one
     /// body per proc, and tags do the work.
     specialise: bool = true,
@@ -130,6 +133,16 @@ impl Options {
             return Ok(());
         };
         Err(OptionsError::new(conflict))
+    }
+
+    pub(crate) fn shrinks(&self) -> bool {
+        self.optimise && self.favour_size
+    }
+
+    /// The passes that do not run, whether by name or because they only add code.
+    pub(crate) fn passes_left_out(&self) -> impl Iterator<Item = Pass> {
+        let growing = Pass::GROWING.iter().filter(|_| self.shrinks());
+        self.skipped_passes.iter().chain(growing).copied()
     }
 
     /// The procs whose values a run prints.

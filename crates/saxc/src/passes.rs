@@ -15,6 +15,9 @@ pub struct Pass(pub(crate) Level);
 pub(crate) enum Level {
     Mir(MirPass),
     Lir(LirPass),
+    /// These two work on the whole of the LIR.
+    Share,
+    Resume,
 }
 
 /// A name that is not that of a [`Pass`].
@@ -24,10 +27,22 @@ pub(crate) enum Level {
 pub struct UnknownPass;
 
 impl Pass {
+    pub(crate) const SHARE: Self = Self(Level::Share);
+    pub(crate) const RESUME: Self = Self(Level::Resume);
+
+    /// The passes that buy speed with size.
+    pub(crate) const GROWING: &[Self] = &[
+        Self(Level::Mir(MirPass::Unroll)),
+        Self(Level::Mir(MirPass::Guards)),
+        Self(Level::Lir(LirPass::Stride)),
+        Self(Level::Lir(LirPass::LookAhead)),
+        Self::RESUME,
+    ];
+
     /// Every pass, in the order in which they first run.
     pub fn all() -> impl Iterator<Item = Self> {
         let mir = MirPass::ALL.iter().copied().map(Level::Mir);
-        mir.chain(LirPass::ALL.iter().copied().map(Level::Lir)).map(Self)
+        mir.chain(LirPass::ALL.iter().copied().map(Level::Lir)).map(Self).chain([Self::SHARE, Self::RESUME])
     }
 
     /// Its name on the command line, which `Display` writes and `FromStr` reads.
@@ -35,6 +50,8 @@ impl Pass {
         match self.0 {
             Level::Mir(pass) => pass.name(),
             Level::Lir(pass) => pass.name(),
+            Level::Share => "share",
+            Level::Resume => "resume",
         }
     }
 

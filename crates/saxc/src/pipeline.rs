@@ -134,7 +134,7 @@ impl Pipeline<'_> {
             Goal::Survey(_) => None,
             _ => Some(match lowering.lower(&mir, &graph) {
                 Err(error) if is_extended => return Break(Stop::Error(Error::Extension(error))),
-                lowered => self.finished(internal(lowered)?)?,
+                lowered => self.finished(internal(lowered)?, &mir)?,
             }),
         };
         Continue((Planned { program, sources, interface, mir, graph }, lir))
@@ -150,11 +150,11 @@ impl Pipeline<'_> {
         let settings = saxc_opt::Settings {
             skipped: self
                 .options
-                .skipped_passes
-                .iter()
+                .passes_left_out()
                 .filter_map(|pass| pass.over_mir())
                 .chain(loses_places)
                 .collect(),
+            favour_size: self.options.shrinks(),
             inlinings,
             watched: if let Goal::ListingAfter(pass) = self.goal { pass.over_mir() } else { None },
             verify: cfg!(debug_assertions),
@@ -172,15 +172,35 @@ impl Pipeline<'_> {
         Break(Stop::Listing([vec![mir.data.to_string()], functions].concat().join("\n")))
     }
 
-    fn finished(&self, mut lir: saxc_lir::Module) -> ControlFlow<Stop, saxc_lir::Module> {
+    fn finished(
+        &self,
+        mut lir: saxc_lir::Module,
+        mir: &saxc_mir::Module,
+    ) -> ControlFlow<Stop, saxc_lir::Module> {
         let pages = self.options.max_memory.map(|bytes| bytes / u64::from(saxc_lir::PAGE_BYTES));
         lir.memory.maximum_pages =
             pages.and_then(|pages| pages.try_into().ok()).filter(|&pages| pages < 1 << 16);
         lir.remove_unused();
+        if self.runs_on_module(Pass::SHARE) && self.options.shrinks() {
+            saxc_lir::passes::share_functions(&mut lir);
+        }
+        if self.runs_on_module(Pass::RESUME) && self.options.target == Target::Wasm {
+            // The loops of printers and run-time routines are short, and would only make the smallest modules larger.
+            let own = mir.functions.values().filter(|function| function.role != saxc_mir::Role::Printer);
+            let names: rustc_hash::FxHashSet<&str> = own.map(|function| &*function.name).collect();
+            saxc_lir::passes::resume_loops(&mut lir, |function| names.contains(&*function.name));
+        }
         match self.goal {
             Goal::Listing(Stage::Lir) | Goal::ListingAfter(_) => Break(Stop::Listing(lir.to_string())),
             _ => Continue(lir),
         }
+    }
+
+    /// Such a pass changes which frames there are, so a module with places goes without.
+    fn runs_on_module(&self, pass: Pass) -> bool {
+        let is_too_late = matches!(self.goal, Goal::ListingAfter(watched) if watched != pass);
+        let is_left_out = self.options.passes_left_out().any(|other| other == pass);
+        self.options.optimise && self.sources.is_none() && !is_too_late && !is_left_out
     }
 
     fn show(&self, stage: Stage, listing: impl FnOnce() -> String) -> ControlFlow<Stop> {
@@ -252,9 +272,10 @@ impl Pipeline<'_> {
         (lowering.counts.borrow, lowering.counts.reuse) = (optimise && borrow, optimise && reuse);
         (lowering.optimise, lowering.stats, lowering.reports_stats) =
             (optimise, stats || self.options.profile, stats);
+        lowering.favour_size = self.options.shrinks();
         lowering.backend_catches_overflow = self.options.target == Target::C;
         lowering.pass_heap_pointer = !self.options.global_heap_pointer;
-        for pass in self.options.skipped_passes.iter().filter_map(|pass| pass.over_lir()) {
+        for pass in self.options.passes_left_out().filter_map(|pass| pass.over_lir()) {
             lowering.schedule = lowering.schedule.without(pass);
         }
         if let Goal::ListingAfter(pass) = self.goal
@@ -321,6 +342,8 @@ pub(crate) fn compile(
         Target::Wasm => {
             let mut backend = saxc_wasm::WasmBackend::default();
             backend.prepared = options.optimise;
+            backend.favour_size = options.shrinks();
+            backend.names = !options.shrinks() || sources.is_some();
             let output = Output { loader, ..Output::default() };
             if sources.is_some() {
                 let url =

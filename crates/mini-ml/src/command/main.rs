@@ -75,9 +75,9 @@ struct Job {
     /// What manages the heap: `rc`, `copying` or `wasm-gc`
     #[arg(long, value_name = "MODEL", default_value_t = Memory::Rc)]
     memory: Memory,
-    /// `-O0` turns off every optional pass
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
-    level: u8,
+    /// `-O0` turns off every optional pass, and `-Os` aims at a small module
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "1")]
+    level: Level,
     /// Say where a failure happened, and let debuggers show the source: by OUT.map, or by `#line`
     #[arg(short = 'g')]
     places: bool,
@@ -93,6 +93,16 @@ struct Job {
     /// Show the program as `sax`, or at any later stage of saxc, and do nothing else
     #[arg(long, value_name = "STAGE", value_parser = parse_stage)]
     emit: Option<Stage>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Level {
+    #[value(name = "0")]
+    Off,
+    #[value(name = "1")]
+    Speed,
+    #[value(name = "s")]
+    Size,
 }
 
 fn parse_width(bits: &str) -> Result<IntWidth, &'static str> {
@@ -126,7 +136,8 @@ impl Job {
             .print_values(false)
             .profile(self.profile)
             .memory(self.memory)
-            .optimise(self.level > 0)
+            .optimise(self.level != Level::Off)
+            .favour_size(self.level == Level::Size)
             .stats(self.stats)
             .gc_stress(self.gc_stress);
         options.validate().map_err(|error| Stop::new(Stop::USAGE, error))?;

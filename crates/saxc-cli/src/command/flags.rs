@@ -18,9 +18,9 @@ pub(super) struct Flags {
     /// What manages shared values [default: rc]
     #[arg(long, value_name = "MODEL", value_parser = one_of(Memory::ALL, Memory::name))]
     memory: Option<Memory>,
-    /// `-O0` turns off every optional pass
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=1))]
-    level: u8,
+    /// `-O0` turns off every optional pass, and `-Os` aims at a small module
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "1")]
+    level: Level,
     /// Say where a failure happened, and let debuggers show the source: by OUT.map, or by `#line`
     #[arg(short = 'g')]
     places: bool,
@@ -73,6 +73,16 @@ pub(super) struct Flags {
     check_heap: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Level {
+    #[value(name = "0")]
+    Off,
+    #[value(name = "1")]
+    Speed,
+    #[value(name = "s")]
+    Size,
+}
+
 /// A listing that is asked for in place of the usual work.
 #[derive(Clone, Copy)]
 pub(super) enum Listing {
@@ -90,7 +100,8 @@ impl Flags {
             .dialect(if self.strict { Dialect::Strict } else { Dialect::Default })
             .all_entry_points(self.all)
             .memory(self.memory.unwrap_or(Memory::Rc))
-            .optimise(self.level > 0)
+            .optimise(self.level != Level::Off)
+            .favour_size(self.level == Level::Size)
             .max_memory(self.max_memory)
             .specialise(!self.no_specialise)
             .infer_stack(!self.no_infer)
@@ -126,7 +137,8 @@ impl Flags {
         let switches = given([
             (self.strict, "--strict"),
             (self.all || self.strict, "--all"),
-            (self.level == 0, "-O0"),
+            (self.level == Level::Off, "-O0"),
+            (self.level == Level::Size, "-Os"),
             (self.no_specialise, "--no-specialise"),
             (self.no_infer, "--no-infer"),
             (self.no_unique, "--no-unique"),

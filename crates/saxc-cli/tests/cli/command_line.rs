@@ -114,6 +114,18 @@ fn a_module_honours_only_the_flags_that_it_was_built_with() {
 }
 
 #[test]
+fn optimising_for_size_gives_a_smaller_module_that_does_the_same() {
+    let folder = folder_with("a.sax", include_str!("../e2e/core/reverse_in_place.sax"));
+    let [fast, small] = ["-O1", "-Os"].map(|level| {
+        run(&folder, &format!("build a.sax {level} -o a.wasm"));
+        fs::read(folder.path().join("a.wasm")).unwrap().len()
+    });
+    assert!(small < fast * 9 / 10, "{small} bytes against {fast}");
+    assert_eq!(run(&folder, "run a.wasm -Os"), run(&folder, "run a.sax"));
+    assert_eq!(run(&folder, "run a.sax -O2").status, Some(2));
+}
+
+#[test]
 fn modules_are_small_and_reproducible() {
     let listrev = include_str!("../e2e/core/reverse_in_place.sax");
     for (text, limit) in [(ANSWER, 1024), (listrev, 4096)] {

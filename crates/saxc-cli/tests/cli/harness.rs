@@ -74,7 +74,8 @@ fn run_case(name: &str, text: &str, case: &Case, model: Option<&str>) -> Vec<Str
     let count = if case.expected.status == Some(1) { 1 } else { usize::MAX };
     let mut ways_by_complaint = BTreeMap::<String, String>::new();
     let is_partial_too = model.is_none_or(|model| model == "rc") && env::var_os(COMPILER_VARIABLE).is_none();
-    let partial = ways::with_a_pass_off(name, env::var_os("SAXC_TEST_EVERY_PASS").is_some());
+    let all = env::var_os("SAXC_TEST_EVERY_PASS").is_some();
+    let partial = ways::with_a_pass_off(name, all).chain(ways::for_size(name, all));
     for way in ways(case, model).chain(partial.filter(|way| is_partial_too && case.runs_in(way))).take(count)
     {
         if let Err(complaint) = case.judge(&way, run(&way, case, folder.path(), name)) {

@@ -12,8 +12,10 @@ mod limits;
 mod look_ahead;
 mod pin;
 mod preserve;
+mod resume;
 mod schedule;
 mod select;
+mod share;
 mod simplify;
 mod split;
 mod stride;
@@ -21,7 +23,9 @@ mod wide;
 
 pub use limits::{Limits, fit_limits};
 pub use pin::pin_global;
+pub use resume::resume_loops;
 pub use schedule::{Pass, Schedule};
+pub use share::share_functions;
 
 use crate::{Func, Module};
 

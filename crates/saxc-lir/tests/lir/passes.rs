@@ -2,7 +2,8 @@ use std::cell::Cell;
 
 use saxc_lir::analysis::{Cfg, Loops, cold_blocks};
 use saxc_lir::passes::{
-    Limits, Pass, Schedule, branches_to_selects, fit_limits, forward_memory, optimise, pin_global, simplify,
+    Limits, Pass, Schedule, branches_to_selects, fit_limits, forward_memory, optimise, pin_global,
+    resume_loops, share_functions, simplify,
 };
 use saxc_lir::{Exported, Func, Global, Library, Module, Op};
 
@@ -86,6 +87,69 @@ fn fitting_limits_keeps_meaning() {
             assert!(signature.params.len().max(signature.results.len()) <= limits.signature_size);
         }
     });
+}
+
+#[test]
+fn resuming_loops_fires_and_keeps_meaning() {
+    let fired = Cell::new(0);
+    keeps_meaning_for(500, |module, _| {
+        let before = module.funcs.len();
+        resume_loops(module, |_| true);
+        fired.set(fired.get() + usize::from(module.funcs.len() > before));
+    });
+    assert!(fired.get() > 50, "it changed only {} programs", fired.get());
+}
+
+fn names(module: &Module) -> Vec<&str> {
+    let mut names: Vec<&str> = module.funcs.values().map(|function| &*function.name).collect();
+    names.sort_unstable();
+    names
+}
+
+#[test]
+fn only_loops_that_nothing_enters_again_are_resumed() {
+    let sum = "let sum = 0; while n { sum += n; if sum > 9000 { return -n; } n -= 1; }";
+    let mut module = link(&format!(
+        "fn once(n: i32) -> i32 {{ {sum} return sum; }}
+        fn often(n: i32) -> i32 {{ {sum} return sum; }}
+        fn deep(n: i32) -> i32 {{ let m = n; {sum} if m {{ sum += deep(m - 1); }} return sum; }}
+        fn unchosen(n: i32) -> i32 {{ {sum} return sum; }}
+        fn main() -> i32 {{
+            let n, hash = 0, once(100) * once(200) + deep(5) + unchosen(9);
+            while n < 50 {{ hash = hash * 31 + often(n); n += 1; }}
+            return hash;
+        }}"
+    ));
+    let expected = run(&module, main_of(&module));
+    resume_loops(&mut module, |function| function.name != "unchosen");
+    module.verify().unwrap();
+    assert_eq!(names(&module), ["deep", "main", "main.loop", "often", "once", "once.loop", "unchosen"]);
+    assert_eq!(module.to_string().matches("tail call once.loop").count(), 1);
+    assert_eq!(run(&module, main_of(&module)), expected);
+}
+
+#[test]
+fn sharing_keeps_meaning() {
+    keeps_meaning_for(300, |module, _| share_functions(module));
+}
+
+#[test]
+fn equal_functions_become_one_and_then_so_do_their_callers() {
+    let mut module = link(
+        "fn a(n: i32) -> i32 { if n { return a(n - 1) + 2; } return 0; }
+        fn b(n: i32) -> i32 { if n { return b(n - 1) + 2; } return 0; }
+        fn c(n: i32) -> i32 { if n { return c(n - 1) + 3; } return 0; }
+        fn of_a(m: i32, n: i32) -> i32 { become a(m - n); }
+        fn of_b(m: i32, n: i32) -> i32 { become b(m - n); }
+        fn of_c(m: i32, n: i32) -> i32 { become c(m - n); }
+        fn swapped(m: i32, n: i32) -> i32 { become a(n - m); }
+        fn main() -> i32 { return of_a(5, 1) + of_b(7, 2) * of_c(9, 3) + swapped(1, 4); }",
+    );
+    let expected = run(&module, main_of(&module));
+    share_functions(&mut module);
+    module.verify().unwrap();
+    assert_eq!(names(&module), ["a", "c", "main", "of_a", "of_c", "swapped"]);
+    assert_eq!(run(&module, main_of(&module)), expected);
 }
 
 fn link(source: &str) -> Module {

@@ -56,6 +56,15 @@ pub fn with_a_pass_off(name: &str, all: bool) -> impl Iterator<Item = Way> {
     })
 }
 
+/// `-Os` under each model: all of them, or for half of the files one that depends on the name.
+pub fn for_size(name: &str, all: bool) -> impl Iterator<Item = Way> {
+    let turn = name.bytes().map(usize::from).sum::<usize>() % (2 * MODELS.len());
+    MODELS.iter().enumerate().filter(move |&(index, _)| all || index == turn).map(|(_, &model)| Way {
+        tags: vec![model, "wasm", "partial"],
+        flags: vec!["--memory", model, "-Os", "--stats"],
+    })
+}
+
 pub fn is_tag(word: &str) -> bool {
     matches!(word, "interpret" | "partial")
         || word.parse::<saxc::Memory>().is_ok()
