@@ -22,6 +22,12 @@ pub struct Bench {
     /// Keep the best of this many runs
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// Time Sax programs as modules that were built beforehand, and not from their source
+    #[arg(long)]
+    built: bool,
+    /// Use the debug builds of our commands, which compile slowly but make the same modules
+    #[arg(long)]
+    debug: bool,
     /// Also time the built module under Node
     #[arg(long)]
     node: bool,
@@ -62,13 +68,14 @@ impl Bench {
         let build_if = |binary, is_used_by: fn(&How) -> bool| {
             let mut columns = chosen.iter().flat_map(|(suite, _)| &suite.columns);
             if columns.any(|column| is_used_by(&column.how)) {
-                tools::build(binary, true)
+                tools::build(binary, !self.debug)
             } else {
                 Ok(PathBuf::new())
             }
         };
         let workshop = Workshop {
-            saxc: tools::build("saxc", true)?,
+            saxc: tools::build("saxc", !self.debug)?,
+            runs_built: self.built,
             mini_ml: build_if("mini-ml", |how| matches!(how, How::MiniMl | How::MiniMlBuilt { .. }))?,
             mini_scheme: build_if("mini-scheme", |how| matches!(how, How::MiniScheme))?,
             scratch: Scratch::new()?,

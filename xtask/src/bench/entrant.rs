@@ -31,6 +31,8 @@ const FEATURES: [&str; 6] = [
 ];
 
 pub struct Workshop {
+    /// Whether Wasmtime is given a module, and not a Sax file.
+    pub runs_built: bool,
     pub saxc: PathBuf,
     pub mini_ml: PathBuf,
     pub mini_scheme: PathBuf,
@@ -138,6 +140,13 @@ impl Workshop {
                 fs::write(&file, text(program, *source)?)?;
                 let built = self.built(&self.saxc, &file, &base, flags, *engine)?;
                 match engine {
+                    Engine::Wasmtime if self.runs_built => {
+                        let mut run = tools::command(&[self.saxc.clone(), "run".into(), base.with_extension("wasm")]);
+                        let limit = flags.split_whitespace().skip_while(|&word| word != "--max-memory").take(2);
+                        run.args(limit);
+                        let counters = self.sax(&file, flags, counters)?.counters;
+                        Entrant { module_bytes: built.module_bytes, counters, ..Entrant::new([run]) }
+                    }
                     Engine::Wasmtime => {
                         Entrant { module_bytes: built.module_bytes, ..self.sax(&file, flags, counters)? }
                     }
