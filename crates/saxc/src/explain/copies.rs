@@ -1,7 +1,7 @@
 //! Why the arrays of one function may not be unique. It does not look into other functions, and a second
 //! reference on any path counts for all.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use saxc_mir::{Function, Op, Terminator, Value};
 
 use super::CopyReason;
@@ -10,6 +10,10 @@ use super::CopyReason;
 pub(super) fn reasons(function: &Function) -> SecondaryMap<Value, Option<CopyReason>> {
     let mut flows: SecondaryMap<Value, Vec<Value>> = SecondaryMap::new();
     let mut seeds: Vec<_> = function.params().iter().map(|&param| (CopyReason::Parameter, param)).collect();
+    // The first retain of what a mutable place has lent only gives it a reference of its own.
+    let loads = function.insts().filter(|inst| matches!(inst.op, Op::Get(_) | Op::ArrayGet));
+    let mut loans = EntitySet::new();
+    loans.extend(loads.flat_map(|inst| inst.results.iter().copied()).filter(|&it| function.is_lent(it)));
     for block in function.blocks.values() {
         for inst in &block.insts {
             let (reason, values) = match inst.op {
@@ -21,6 +25,7 @@ pub(super) fn reasons(function: &Function) -> SecondaryMap<Value, Option<CopyRea
                 Op::Project(_) | Op::Open(_) | Op::Salvage(..) | Op::Get(_) | Op::ArrayGet => {
                     (CopyReason::Contained, &inst.results[..])
                 }
+                Op::Retain if loans.remove(inst.args[0]) => continue,
                 Op::Retain => (CopyReason::UsedAgain, &inst.args[..]),
                 Op::Call(_) => (CopyReason::Returned, &inst.results[..]),
                 _ => continue,
