@@ -1,4 +1,4 @@
-//! The runner, on hand-written modules.
+//! The runner, on modules written as text.
 
 use std::time::Duration;
 
