@@ -62,7 +62,12 @@ impl Diagnostic {
 
     /// Where the error is, if it has a place.
     pub fn span(&self) -> Option<Span> {
-        self.labels.first().map(|label| label.span).filter(|span| !span.is_missing())
+        self.labels.first().map(|label| label.span).filter(|&span| self.is_place(span))
+    }
+
+    /// Outside a built proc, the default span is the start of the first file.
+    pub(crate) fn is_place(&self, span: Span) -> bool {
+        self.proc.is_none() || !span.is_missing()
     }
 }
 

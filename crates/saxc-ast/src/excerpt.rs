@@ -24,7 +24,7 @@ pub(crate) fn render(sources: &Sources, diagnostic: &Diagnostic) -> String {
     let mut labels = Vec::new();
     for (index, label) in diagnostic.labels.iter().enumerate() {
         let id = label.span.file;
-        let Some(file) = sources.file(id).filter(|_| !label.span.is_missing()) else { continue };
+        let Some(file) = sources.file(id).filter(|_| diagnostic.is_place(label.span)) else { continue };
         let excerpt = excerpts.0.entry(id).or_insert_with(|| {
             let spans = diagnostic.labels.iter().map(|label| label.span).filter(|span| span.file == id);
             Excerpt::new(file, spans.map(|span| span.start as usize))

@@ -52,9 +52,9 @@ impl Sources {
         self.file(file).map(|file| file.name.as_str())
     }
 
-    /// Where `span` starts, unless it is missing or its file has not been added.
+    /// Where `span` starts, if its file has been added.
     pub fn location(&self, span: Span) -> Option<Location> {
-        self.file(span.file).filter(|_| !span.is_missing()).map(|file| file.location(span.start as usize))
+        self.file(span.file).map(|file| file.location(span.start as usize))
     }
 
     /// Shows the cause, `file:line:column` and the source lines, ending with a newline.
