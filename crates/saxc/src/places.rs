@@ -64,8 +64,11 @@ impl Finder<'_> {
         let (program, sources, cmd) = (self.program, self.sources, CmdId::from_u32(site.0));
         *self.known.entry((site, caller)).or_insert_with(|| {
             let (span, proc) = (program.cmds[cmd].span, self.procs[cmd]?);
-            let (at, name, text) =
-                (sources.location(span).filter(|_| !span.is_missing())?, sources.name(span.file)?, sources.text(span.file)?);
+            let (at, name, text) = (
+                sources.location(span).filter(|_| !span.is_missing())?,
+                sources.name(span.file)?,
+                sources.text(span.file)?,
+            );
             let file = self.files.entry(span.file).or_insert_with(|| SourceFile::new(name, text).into());
             let mut place = PlaceData::new(
                 program.procs[proc].name.clone(),

@@ -141,8 +141,10 @@ impl Workshop {
                 let built = self.built(&self.saxc, &file, &base, flags, *engine)?;
                 match engine {
                     Engine::Wasmtime if self.runs_built => {
-                        let mut run = tools::command(&[self.saxc.clone(), "run".into(), base.with_extension("wasm")]);
-                        let limit = flags.split_whitespace().skip_while(|&word| word != "--max-memory").take(2);
+                        let mut run =
+                            tools::command(&[self.saxc.clone(), "run".into(), base.with_extension("wasm")]);
+                        let limit =
+                            flags.split_whitespace().skip_while(|&word| word != "--max-memory").take(2);
                         run.args(limit);
                         let counters = self.sax(&file, flags, counters)?.counters;
                         Entrant { module_bytes: built.module_bytes, counters, ..Entrant::new([run]) }

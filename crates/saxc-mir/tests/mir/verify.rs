@@ -38,7 +38,7 @@ fn no_operation_is_accepted_with_an_operand_or_a_result_too_many() {
         "r: i32 = get box.box 0(b)",
         "set box.box 0(b, n)",
         "r: weak, k: i32 = hole list.cons 0(l)",
-        "r: weak = fill heap list.cons 0(weak#0, n, n, weak#0)",
+        "r: i32 = fill heap list.cons 0(weak#0, n, n, n)",
         "r: ints = array_new heap ints(n, n)",
         "r: i32 = length(a)",
         "r: i32 = array_get(a, n)",
