@@ -100,11 +100,23 @@ fn outermost_loops(body: &Body) -> Vec<Region> {
     while let Some(&block) = loops.order().get(position) {
         let range = loops.range(block);
         position = range.end;
-        if cfg.is_loop_header(block) {
-            regions.extend(Region::new(body, &liveness, loops.order()[range].iter().copied().collect()));
+        let blocks = &loops.order()[range];
+        if cfg.is_loop_header(block) && !is_one_sweep(body, &cfg, blocks) {
+            regions.extend(Region::new(body, &liveness, blocks.iter().copied().collect()));
         }
     }
     regions
+}
+
+/// Whether a loop is small, calls nothing, has no loop inside, and uses memory. It most likely passes over its data
+/// once, and so ends before new code could arrive.
+fn is_one_sweep(body: &Body, cfg: &Cfg, blocks: &[Block]) -> bool {
+    let hot = || blocks.iter().map(|&block| &body.blocks[block]).filter(|data| !data.cold);
+    let ops = || hot().flat_map(|data| &data.insts).map(|inst| inst.op);
+    hot().map(BlockData::size).sum::<usize>() <= UNROLLED
+        && !blocks[1..].iter().any(|&block| cfg.is_loop_header(block))
+        && !ops().any(|op| matches!(op, Op::Call(_) | Op::CallRef(_)))
+        && ops().any(|op| matches!(op, Op::Load(..) | Op::Store(..)))
 }
 
 fn zero(ty: Type) -> Option<Operand> {
