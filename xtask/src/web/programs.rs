@@ -44,8 +44,10 @@ impl Case {
         if !is_for_us || status == "1" || flags.iter().any(|flag| flag == "--max-memory") {
             return Ok(None);
         }
-        let [stdout, stderr] = ["stdout", "stderr"]
-            .map(|key| values(key).iter().map(|it| format!("{it}\n")).collect::<String>());
+        let joined = |lines: Vec<&str>| lines.iter().map(|it| format!("{it}\n")).collect::<String>();
+        // A warning is from `saxc run`, and not from the module.
+        let errors = values("stderr").into_iter().filter(|line| !line.starts_with("warning: ")).collect();
+        let (stdout, stderr) = (joined(values("stdout")), joined(errors));
         let outcome = format!("status {status}\nstdout:\n{stdout}stderr:\n{stderr}");
         Ok(Some(Self { path, text, flags, outcome }))
     }
