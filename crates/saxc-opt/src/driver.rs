@@ -194,7 +194,12 @@ impl Context<'_> {
                 Step::IfHandlesClosures(steps) if closures::handles_closures(function, self) => {
                     self.steps(function, steps)
                 }
-                Step::FindGuard if !self.settings.skipped.contains(&Pass::Guards) => {
+                // A guard starts again with the parameters, which a loop's header owns until it is simplified away.
+                Step::FindGuard
+                    if ![Pass::Guards, Pass::Simplify]
+                        .iter()
+                        .any(|it| self.settings.skipped.contains(it)) =>
+                {
                     self.facts.guards[self.id] = guards::guard_of(function, self);
                 }
                 Step::IfHandlesClosures(_) | Step::FindGuard => {}

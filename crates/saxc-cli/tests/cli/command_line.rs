@@ -266,3 +266,9 @@ fn output_outlives_a_full_heap() {
         assert!(outcome.stdout == "before" && outcome.stderr.contains("out of memory"), "{outcome:?}");
     }
 }
+
+#[test]
+fn a_loop_over_linear_data_compiles_without_the_simplifier() {
+    let folder = folder_with("a.sax", include_str!("../e2e/core/equirecursive.sax"));
+    assert_eq!(run(&folder, "run a.sax --skip-pass simplify"), run(&folder, "run a.sax"));
+}
