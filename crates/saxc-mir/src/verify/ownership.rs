@@ -169,10 +169,14 @@ impl Checker<'_> {
                     }
                 }
             }
-            // Polymorphic scalars are not followed, and the value may come back out of one under its old name.
-            Op::Cast if self.is_linear[inst.args[0].index()] && !self.is_linear[inst.results[0].index()] => {
+            // The value may come back under its old name: out of a polymorphic scalar, or where a cast and its
+            // inverse have been folded. So neither name is followed, and the interpreter must find their faults.
+            Op::Cast if self.is_linear[inst.args[0].index()] => {
                 self.spend(inst.args[0])?;
                 self.state.exempt = self.sets.with(self.state.exempt, inst.args[0].index());
+                if self.is_linear[inst.results[0].index()] {
+                    self.state.exempt = self.sets.with(self.state.exempt, inst.results[0].index());
+                }
             }
             op => self.pass(&inst.args, |position| op.operand_use(position) == Use::Read)?,
         }
