@@ -134,6 +134,11 @@ pub enum Use {
 }
 
 impl Op {
+    /// Whether it reads a mutable field or an element.
+    pub fn is_load(&self) -> bool {
+        matches!(self, Op::Get(_) | Op::ArrayGet)
+    }
+
     /// What it does with the operand at `position`. For a call, the callee's signature says.
     pub fn operand_use(&self, position: usize) -> Use {
         let (first, rest) = match self {

@@ -17,7 +17,7 @@ pub(crate) fn empty_holders(function: &mut Function, data: &mut Data) -> bool {
         return false;
     }
     let mut loaded = EntitySet::new();
-    let loads = function.insts().filter(|inst| matches!(inst.op, Op::Get(_) | Op::ArrayGet));
+    let loads = function.insts().filter(|inst| inst.op.is_load());
     loaded.extend(loads.flat_map(|inst| inst.results.iter().copied()));
     let mut changed = false;
     for block in function.blocks.keys() {

@@ -26,7 +26,7 @@ struct Fact {
 }
 
 pub(crate) fn forward_loads(function: &mut Function, context: &Context<'_>) -> bool {
-    if !function.insts().any(|inst| matches!(inst.op, Op::Get(_) | Op::ArrayGet)) {
+    if !function.insts().any(|inst| inst.op.is_load()) {
         return false;
     }
     let (cfg, writes) = (Cfg::new(function), &context.facts.writes);

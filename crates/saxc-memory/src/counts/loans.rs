@@ -59,7 +59,7 @@ pub(super) struct Loans {
 impl Loans {
     pub(super) fn find(scope: Scope<'_>, function: &Function, writes: &Writes) -> Option<Self> {
         let loads_a_reference = |inst: &Inst| {
-            is_load(&inst.op) && inst.results.iter().any(|&it| scope.data.is_counted(function.rep(it)))
+            inst.op.is_load() && inst.results.iter().any(|&it| scope.data.is_counted(function.rep(it)))
         };
         if !function.insts().any(loads_a_reference) {
             return None;
@@ -104,10 +104,6 @@ impl Loans {
             function.set_tenure(value, Tenure::Lent);
         }
     }
-}
-
-fn is_load(op: &Op) -> bool {
-    matches!(op, Op::Get(_) | Op::ArrayGet)
 }
 
 fn retain(value: Value, site: Site) -> Inst {
@@ -224,10 +220,10 @@ impl Lender<'_> {
         let ends_all = pops || matches!(inst.op, Op::Host(_));
         self.settle(|loan| ends_all || loan.places.overlaps(written), inst.site, out);
         out.push(inst.clone());
-        if matches!(inst.op, Op::Project(_)) || is_load(&inst.op) {
+        if matches!(inst.op, Op::Project(_)) || inst.op.is_load() {
             for &result in &inst.results {
                 self.parents[result] = Some(inst.args[0]);
-                if is_load(&inst.op) {
+                if inst.op.is_load() {
                     self.lend(inst, result);
                 }
             }

@@ -11,7 +11,7 @@ pub(super) fn reasons(function: &Function) -> SecondaryMap<Value, Option<CopyRea
     let mut flows: SecondaryMap<Value, Vec<Value>> = SecondaryMap::new();
     let mut seeds: Vec<_> = function.params().iter().map(|&param| (CopyReason::Parameter, param)).collect();
     // The first retain of what a mutable place has lent only gives it a reference of its own.
-    let loads = function.insts().filter(|inst| matches!(inst.op, Op::Get(_) | Op::ArrayGet));
+    let loads = function.insts().filter(|inst| inst.op.is_load());
     let mut loans = EntitySet::new();
     loans.extend(loads.flat_map(|inst| inst.results.iter().copied()).filter(|&it| function.is_lent(it)));
     for block in function.blocks.values() {
